@@ -1,0 +1,13 @@
+//! Users' files: one reader for every kind of text, errors that point into it, and whole writes.
+
+mod data;
+mod error;
+mod source;
+mod text;
+mod write;
+
+pub(crate) use data::parse_data;
+pub use error::InputError;
+pub(crate) use source::{Source, read_bytes};
+pub(crate) use text::{Unknown, printable};
+pub(crate) use write::write_whole;

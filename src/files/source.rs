@@ -1,0 +1,117 @@
+//! Reads a text file however it was saved.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::ops::Range;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::InputError;
+use super::error::Cause;
+
+/// The largest file that catvm reads, in bytes.
+pub const MAX_FILE_BYTES: u64 = 256 << 20;
+
+#[derive(Debug, thiserror::Error)]
+enum ReadError {
+    #[error("cannot read it: {0}")]
+    Io(#[from] io::Error),
+    #[error("the file is larger than the limit of {} MiB", .0 >> 20)]
+    TooLarge(u64),
+    #[error("this is not a text file")]
+    Binary,
+    #[error("the file is marked as {0} but is not valid in that encoding")]
+    Malformed(&'static str),
+}
+
+/// A decoded text with `\n` line ends, and the name to use for it in errors.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        let mut text: String = text.into();
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        Self { name: name.into(), text }
+    }
+
+    /// Reads a file, or standard input for `-`.
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        Self::read_at_most(path, MAX_FILE_BYTES)
+    }
+
+    pub fn read_at_most(path: &Path, limit: u64) -> Result<Self, InputError> {
+        Self::decode(name_of(path), read_bytes(path, limit)?)
+    }
+
+    /// Takes UTF-8 and UTF-16, with or without a byte-order mark. Anything else is Windows-1252.
+    pub fn decode(name: String, bytes: Vec<u8>) -> Result<Self, InputError> {
+        match decode_text(bytes) {
+            Ok(text) => Ok(Self::new(name, text)),
+            Err(cause) => Err(InputError::new(name, cause)),
+        }
+    }
+
+    /// An error about the bytes `span` of the text.
+    pub fn error_at(&self, span: Range<usize>, cause: impl Into<Cause>) -> InputError {
+        InputError::at(&self.name, &self.text, span, cause)
+    }
+
+    /// An error about the file as a whole.
+    pub fn error(&self, cause: impl Into<Cause>) -> InputError {
+        InputError::new(&self.name, cause)
+    }
+}
+
+fn name_of(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
+}
+
+/// The bytes of a file, or of standard input for `-`. More than `limit` of them is an error.
+pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
+    let read = || -> Result<Vec<u8>, ReadError> {
+        let mut bytes: Vec<u8> = Vec::new();
+        if path == Path::new("-") {
+            io::stdin().lock().take(limit + 1).read_to_end(&mut bytes)?;
+        } else {
+            let file: File = File::open(path)?;
+            let size: u64 = file.metadata()?.len();
+            if size > limit {
+                return Err(ReadError::TooLarge(limit));
+            }
+            bytes.reserve_exact(size as usize);
+            file.take(limit + 1).read_to_end(&mut bytes)?;
+        }
+        if bytes.len() as u64 > limit { Err(ReadError::TooLarge(limit)) } else { Ok(bytes) }
+    };
+    read().map_err(|cause| InputError::new(name_of(path), cause))
+}
+
+fn decode_text(bytes: Vec<u8>) -> Result<String, ReadError> {
+    let marked: Option<(&'static Encoding, usize)> =
+        Encoding::for_bom(&bytes).or(match bytes[..] {
+            [1..=255, 0, ..] => Some((UTF_16LE, 0)),
+            [0, 1..=255, ..] => Some((UTF_16BE, 0)),
+            _ => None,
+        });
+    let text: String = match marked {
+        Some((encoding, mark)) => encoding
+            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+            .ok_or(if mark == 0 {
+                ReadError::Binary
+            } else {
+                ReadError::Malformed(encoding.name())
+            })?
+            .into_owned(),
+        None => String::from_utf8(bytes).unwrap_or_else(|invalid| {
+            WINDOWS_1252.decode_without_bom_handling(invalid.as_bytes()).0.into_owned()
+        }),
+    };
+    if text.contains('\0') { Err(ReadError::Binary) } else { Ok(text) }
+}

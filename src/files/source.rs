@@ -9,6 +9,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::InputError;
 use super::error::Cause;
+use super::tokens::locate;
 
 /// The largest file that catvm reads, in bytes.
 pub const MAX_FILE_BYTES: u64 = 256 << 20;
@@ -61,6 +62,14 @@ impl Source {
     /// An error about the bytes `span` of the text.
     pub fn error_at(&self, span: Range<usize>, cause: impl Into<Cause>) -> InputError {
         InputError::at(&self.name, &self.text, span, cause)
+    }
+
+    /// An error about `key[path[0]][path[1]]…` in a RON or JSON text.
+    pub fn error_at_key(&self, key: &str, path: &[u64], cause: impl Into<Cause>) -> InputError {
+        match locate(&self.text, key, path) {
+            Some(span) => self.error_at(span, cause),
+            None => self.error(cause),
+        }
     }
 
     /// An error about the file as a whole.

@@ -5,4 +5,7 @@ mod problem;
 mod vm;
 
 pub use files::InputError;
-pub use problem::{Problem, Tree, TreeError};
+pub use problem::{
+    Circuit, CircuitInputError, Gate, Move, Operand, Problem, Rule, Simulation, Tree, TreeError,
+    TuringInputError, TuringMachine,
+};

@@ -1,5 +1,6 @@
 //! RON, or JSON with the same keys.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use ron::extensions::Extensions;
@@ -8,16 +9,52 @@ use serde::de::DeserializeOwned;
 use super::error::Cause;
 use super::{InputError, Source, Unknown};
 
-/// Parses a source as JSON if it opens with `{`, and as RON otherwise.
-pub fn parse_data<T: DeserializeOwned>(source: &Source) -> Result<T, InputError> {
-    if source.text.trim_start().starts_with('{') { parse_json(source) } else { parse_ron(source) }
+/// What a parser refused, and where.
+struct Refusal {
+    span: Range<usize>,
+    cause: Cause,
 }
 
-fn parse_ron<T: DeserializeOwned>(source: &Source) -> Result<T, InputError> {
+/// Parses a source as JSON if it opens with `{`, and as RON otherwise.
+///
+/// The keys of a structure that denies unknown fields may be in any letter case.
+pub fn parse_data<T: DeserializeOwned>(source: &Source) -> Result<T, InputError> {
+    let is_json: bool = source.tokens().next() == Some("{");
+    let mut text: Cow<str> = Cow::Borrowed(&source.text);
+    // Only the parser can tell a structure's key from a map's, whose case matters. So a key is put
+    // in lower case once it has been refused, which happens at most once for each valid name.
+    loop {
+        let refusal: Refusal = match if is_json { parse_json(&text) } else { parse_ron(&text) } {
+            Ok(value) => return Ok(value),
+            Err(refusal) => refusal,
+        };
+        let key: Option<&str> = refusal.cause.downcast_ref().and_then(Unknown::lower_case);
+        if !key.is_some_and(|key| lower_key(source, &mut text, key)) {
+            return Err(source.error_at(refusal.span, refusal.cause));
+        }
+    }
+}
+
+/// Respells every key that differs from `key` only in case, and tells whether there was one.
+fn lower_key(source: &Source, text: &mut Cow<str>, key: &str) -> bool {
+    let starts: Vec<usize> = source
+        .keys()
+        .filter(|&(start, found)| {
+            found.eq_ignore_ascii_case(key) && !text[start..].starts_with(key)
+        })
+        .map(|(start, _)| start)
+        .collect();
+    for &start in &starts {
+        text.to_mut()[start..start + key.len()].make_ascii_lowercase();
+    }
+    !starts.is_empty()
+}
+
+fn parse_ron<T: DeserializeOwned>(text: &str) -> Result<T, Refusal> {
     let options: ron::Options =
         ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
-    options.from_str(&source.text).map_err(|error| {
-        let offset = |at: ron::error::Position| offset_of(&source.text, at.line, at.col);
+    options.from_str(text).map_err(|error| {
+        let offset = |at: ron::error::Position| offset_of(text, at.line, at.col);
         let span: Range<usize> = offset(error.span.start)..offset(error.span.end);
         let cause: Cause = match &error.code {
             ron::Error::NoSuchStructField { expected, found, .. } => {
@@ -28,13 +65,13 @@ fn parse_ron<T: DeserializeOwned>(source: &Source) -> Result<T, InputError> {
             }
             _ => error.code.into(),
         };
-        source.error_at(span, cause)
+        Refusal { span, cause }
     })
 }
 
-fn parse_json<T: DeserializeOwned>(source: &Source) -> Result<T, InputError> {
-    serde_json::from_str(&source.text).map_err(|error| {
-        let at: usize = (line_start(&source.text, error.line()) + error.column()).saturating_sub(1);
+fn parse_json<T: DeserializeOwned>(text: &str) -> Result<T, Refusal> {
+    serde_json::from_str(text).map_err(|error| {
+        let at: usize = (line_start(text, error.line()) + error.column()).saturating_sub(1);
         let message: String = error.to_string();
         let message: &str = message.rsplit_once(" at line ").map_or(&message, |(cause, _)| cause);
         // serde_json gives the valid keys only inside its message, each between backticks.
@@ -45,7 +82,7 @@ fn parse_json<T: DeserializeOwned>(source: &Source) -> Result<T, InputError> {
             }
             _ => message.into(),
         };
-        source.error_at(at..at + 1, cause)
+        Refusal { span: at..at + 1, cause }
     })
 }
 
@@ -59,4 +96,30 @@ fn offset_of(text: &str, line: usize, column: usize) -> usize {
     let before: usize =
         text[start..].chars().take(column.saturating_sub(1)).map(char::len_utf8).sum();
     start + before
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+
+    #[derive(Debug, serde::Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Check {
+        name: String,
+        set: BTreeMap<String, u32>,
+    }
+
+    #[test]
+    fn keys_take_any_case_while_strings_and_map_keys_keep_theirs() {
+        for text in [
+            r#"(NAME: "a \" NAME: b", Set: {"B": 1, "b": 2})"#,
+            r#"{"NAME": "a \" NAME: b", "Set": {"B": 1, "b": 2}}"#,
+        ] {
+            let check: Check = parse_data(&Source::new("t", text)).unwrap();
+            assert_eq!(check.name, "a \" NAME: b");
+            assert_eq!(check.set, BTreeMap::from([("B".into(), 1), ("b".into(), 2)]));
+        }
+    }
 }

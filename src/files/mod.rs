@@ -4,12 +4,10 @@ mod data;
 mod error;
 mod source;
 mod text;
-mod tokens;
 mod write;
 
 pub(crate) use data::parse_data;
 pub use error::InputError;
 pub(crate) use source::{Source, read_bytes};
 pub(crate) use text::{Unknown, printable};
-pub(crate) use tokens::tokens;
 pub(crate) use write::write_whole;

@@ -1,5 +1,7 @@
 //! Reads a text file however it was saved.
 
+mod tokens;
+
 use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
@@ -9,7 +11,6 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::InputError;
 use super::error::Cause;
-use super::tokens::locate;
 
 /// The largest file that catvm reads, in bytes.
 pub const MAX_FILE_BYTES: u64 = 256 << 20;
@@ -59,14 +60,41 @@ impl Source {
         }
     }
 
+    /// The words, strings and punctuation of a RON or JSON text, without its comments.
+    pub fn tokens(&self) -> impl Iterator<Item = &str> {
+        tokens::tokens(&self.text).map(|(_, token)| token)
+    }
+
+    /// Every key of a RON or JSON text, without its quotes, with its offset.
+    pub fn keys(&self) -> impl Iterator<Item = (usize, &str)> {
+        tokens::keys(&self.text)
+    }
+
     /// An error about the bytes `span` of the text.
     pub fn error_at(&self, span: Range<usize>, cause: impl Into<Cause>) -> InputError {
         InputError::at(&self.name, &self.text, span, cause)
     }
 
+    /// An error about `part`, which must be a slice of the text itself and not a copy.
+    pub fn error_in(&self, part: &str, cause: impl Into<Cause>) -> InputError {
+        let start: usize = self.offset_of(part);
+        self.error_at(start..start + part.len(), cause)
+    }
+
+    /// The line, from 1, on which a slice of the text starts.
+    pub fn line_of(&self, part: &str) -> usize {
+        self.text[..self.offset_of(part)].matches('\n').count() + 1
+    }
+
+    fn offset_of(&self, part: &str) -> usize {
+        let offset: usize = part.as_ptr().addr().wrapping_sub(self.text.as_ptr().addr());
+        debug_assert!(offset <= self.text.len(), "not a slice of the source's text");
+        offset.min(self.text.len())
+    }
+
     /// An error about `key[path[0]][path[1]]…` in a RON or JSON text.
     pub fn error_at_key(&self, key: &str, path: &[u64], cause: impl Into<Cause>) -> InputError {
-        match locate(&self.text, key, path) {
+        match tokens::locate(&self.text, key, path) {
             Some(span) => self.error_at(span, cause),
             None => self.error(cause),
         }

@@ -46,6 +46,11 @@ impl Unknown {
             });
         Self { kind, name, nearest }
     }
+
+    /// The name in lower case, if that is a valid one.
+    pub(super) fn lower_case(&self) -> Option<&str> {
+        self.nearest.as_deref().filter(|nearest| *nearest == self.name.to_ascii_lowercase())
+    }
 }
 
 impl fmt::Display for Unknown {

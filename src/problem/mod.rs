@@ -1,31 +1,56 @@
 //! The problems that catvm solves: how they are read, and how they are evaluated directly.
 
+mod circuit;
+mod format;
+mod lines;
 mod numbers;
 mod tree;
+mod turing;
 
 use std::path::Path;
 
-use crate::files::{InputError, Source, tokens};
+use crate::files::{InputError, Source};
+use format::Format;
 
+pub use circuit::{Circuit, CircuitInputError, Gate, Operand};
 pub use tree::{Tree, TreeError};
+pub use turing::{Move, Rule, Simulation, TuringInputError, TuringMachine};
 
 /// An instance of any kind that catvm reads.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Problem {
     Tree(Tree),
+    Circuit(Circuit),
+    TuringMachine(TuringMachine),
 }
 
 impl Problem {
     /// Reads a file, or standard input for `-`. The contents tell which kind it is.
+    ///
+    /// A busy-beaver line may stand in place of the path, unless a file has that name.
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        Self::parse(&Source::read(path)?)
+        match path.to_str() {
+            Some(line) if turing::beaver::is_line(line) && !path.exists() => {
+                Self::parse(&Source::new("the argument", line))
+            }
+            _ => Self::parse(&Source::read(path)?),
+        }
     }
 
     pub(crate) fn parse(source: &Source) -> Result<Self, InputError> {
-        match tokens(&source.text).next() {
-            Some((_, "(" | "{")) => tree::read_data(source).map(Self::Tree),
-            _ => tree::read_numbers(source).map(Self::Tree),
+        match Format::of(source).map_err(|cause| source.error(cause))? {
+            Format::Data => tree::read_data(source).map(Self::Tree),
+            Format::Numbers => tree::read_numbers(source).map(Self::Tree),
+            Format::Bench => circuit::bench::read(source).map(Self::Circuit),
+            Format::Aiger => circuit::aiger::read(source).map(Self::Circuit),
+            Format::Bristol => circuit::bristol::read(source).map(Self::Circuit),
+            Format::Beaver => turing::beaver::read(source).map(Self::TuringMachine),
+            Format::Morphett => turing::morphett::read(source).map(Self::TuringMachine),
+            Format::MultiTape => turing::multitape::read(source).map(Self::TuringMachine),
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

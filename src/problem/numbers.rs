@@ -25,16 +25,21 @@ pub(crate) struct Number {
 /// White space, commas, semicolons and quotes part them. `#` and `//` start a comment. The first
 /// line that is not a comment may be a title.
 pub(crate) fn plain_numbers(source: &Source) -> impl Iterator<Item = Result<Number, InputError>> {
-    words(&source.text, title_end(&source.text)).map(|span| {
-        let value: u64 = source.text[span.clone()].parse::<u64>().map_err(|error| {
-            let cause: NumberError = match error.kind() {
-                IntErrorKind::PosOverflow => NumberError::TooLarge,
-                _ => NumberError::NotANumber,
-            };
-            source.error_at(span.clone(), cause)
-        })?;
-        Ok(Number { value, span })
+    words(&source.text, title_end(&source.text))
+        .map(|span| Ok(Number { value: number_in(source, &source.text[span.clone()])?, span }))
+}
+
+/// The value of a word, which is a part of the source's text.
+pub(super) fn number_in(source: &Source, word: &str) -> Result<u64, InputError> {
+    word.parse::<u64>().map_err(|error| match error.kind() {
+        IntErrorKind::PosOverflow => source.error_in(word, NumberError::TooLarge),
+        _ => source.error_in(word, NumberError::NotANumber),
     })
+}
+
+/// Whether a line holds nothing but numbers.
+pub(super) fn is_numbers(line: &str) -> bool {
+    line.chars().all(|character| character.is_ascii_digit() || is_separator(character))
 }
 
 fn is_separator(character: char) -> bool {

@@ -52,7 +52,10 @@ pub fn keys(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut previous: (usize, &str) = (0, "");
     tokens(text).filter_map(move |token| {
         let (start, key): (usize, &str) = std::mem::replace(&mut previous, token);
-        (token.1 == ":").then(|| (start + usize::from(key.starts_with('"')), key.trim_matches('"')))
+        (token.1 == ":").then(|| match key.strip_prefix('"') {
+            Some(quoted) => (start + 1, quoted.strip_suffix('"').unwrap_or(quoted)),
+            None => (start, key),
+        })
     })
 }
 

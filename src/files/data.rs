@@ -37,17 +37,14 @@ pub fn parse_data<T: DeserializeOwned>(source: &Source) -> Result<T, InputError>
 
 /// Respells every key that differs from `key` only in case, and tells whether there was one.
 fn lower_key(source: &Source, text: &mut Cow<str>, key: &str) -> bool {
-    let starts: Vec<usize> = source
-        .keys()
-        .filter(|&(start, found)| {
-            found.eq_ignore_ascii_case(key) && !text[start..].starts_with(key)
-        })
-        .map(|(start, _)| start)
-        .collect();
-    for &start in &starts {
-        text.to_mut()[start..start + key.len()].make_ascii_lowercase();
+    let mut changed: bool = false;
+    for (start, found) in source.keys() {
+        if found.eq_ignore_ascii_case(key) && !text[start..].starts_with(key) {
+            text.to_mut()[start..start + key.len()].make_ascii_lowercase();
+            changed = true;
+        }
     }
-    !starts.is_empty()
+    changed
 }
 
 fn parse_ron<T: DeserializeOwned>(text: &str) -> Result<T, Refusal> {

@@ -63,10 +63,21 @@ impl Excerpt {
     }
 }
 
+/// Drops the middle of a message that quotes a very long word.
+fn abridged(mut message: String) -> String {
+    const KEPT_AT_EACH_END: usize = 500;
+    let from: usize = message.floor_char_boundary(KEPT_AT_EACH_END);
+    let to: usize = message.floor_char_boundary(message.len().saturating_sub(KEPT_AT_EACH_END));
+    if from < to {
+        message.replace_range(from..to, "…");
+    }
+    message
+}
+
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (file, cause): (String, String) =
-            (printable(&self.file), printable(&self.cause.to_string()));
+            (printable(&self.file), printable(&abridged(self.cause.to_string())));
         let Some(excerpt) = &self.excerpt else {
             return write!(f, "{file}: {cause}");
         };

@@ -5,10 +5,18 @@ pub(super) fn content_lines<'a>(
     text: &'a str,
     comments: &'a [&str],
 ) -> impl Iterator<Item = &'a str> {
-    text.lines()
+    let mut rest: &str = text;
+    let filled_lines = std::iter::from_fn(move || {
+        rest = rest.trim_start();
+        let line: &str = rest.lines().next()?;
+        rest = &rest[line.len()..];
+        Some(line)
+    });
+    filled_lines
         .map(|line| {
-            let cut = |line: &'a str, mark: &&str| line.find(mark).map_or(line, |at| &line[..at]);
-            comments.iter().fold(line, cut).trim()
+            // `contains` is much quicker than `split_once` on the many lines with no comment.
+            let marks = comments.iter().filter(|&mark| line.contains(mark));
+            marks.fold(line, |line, mark| line.split_once(mark).map_or(line, |cut| cut.0)).trim()
         })
         .filter(|line| !line.is_empty())
 }

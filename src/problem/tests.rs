@@ -96,6 +96,14 @@ fn a_busy_beaver_line_can_stand_for_a_path() {
     let message = |path: &str| Problem::read(Path::new(path)).unwrap_err().to_string();
     assert!(message("1RB1LB_1LA1XZ").starts_with("the argument:1:11: expected `---`"));
     assert!(message("1RB1LB_1LA1RZ.txt").contains("cannot read it"));
+    assert!(message("2levels").contains("cannot read it"));
+}
+
+#[test]
+fn a_message_stays_short_however_long_a_name_is() {
+    let source = Source::new("t", format!("OUTPUT({})", "x".repeat(100_000)));
+    let message = Problem::parse(&source).unwrap_err().to_string();
+    assert!(message.len() < 2000 && message.contains("…") && message.contains("never defined"));
 }
 
 #[test]

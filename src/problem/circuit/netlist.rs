@@ -78,8 +78,10 @@ pub struct Netlist<'a, Name> {
 impl<'a, Name: Copy + Eq + Hash + Display> Netlist<'a, Name> {
     pub fn new(source: &'a Source) -> Self {
         let zero: Node = Node { driver: Driver::Placed(Operand::Zero), place: &source.text[..0] };
-        let (names, nodes, outputs) = (HashMap::new(), vec![zero], Vec::new());
-        Self { source, names, nodes, inputs: 0, gates: 0, outputs }
+        // Most lines name one wire, and growing the map costs more than filling it.
+        let lines: usize = source.text.lines().take(GATES.most + 1).count();
+        let names: HashMap<Name, Wire> = HashMap::with_capacity(lines);
+        Self { source, names, nodes: vec![zero], inputs: 0, gates: 0, outputs: Vec::new() }
     }
 
     /// The wire of a name, which need not be defined yet.

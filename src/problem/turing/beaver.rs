@@ -28,7 +28,10 @@ pub fn is_line(text: &str) -> bool {
         [b'-', b'-', b'-', ..]
             | [b'0'..=b'9', b'L' | b'R' | b'l' | b'r', b'A'..=b'Z' | b'a'..=b'z', ..]
     );
-    starts_with_rule && text.chars().all(|c| c.is_alphanumeric() || matches!(c, '-' | '_'))
+    let goes_on: bool = matches!(text.as_bytes().get(RULE), None | Some(b'0'..=b'9' | b'-' | b'_'));
+    starts_with_rule
+        && goes_on
+        && text.chars().all(|c| c.is_alphanumeric() || matches!(c, '-' | '_'))
 }
 
 pub fn read(source: &Source) -> Result<TuringMachine, InputError> {

@@ -2,12 +2,17 @@
 
 mod data;
 mod error;
+mod figures;
+mod integer;
 mod source;
 mod text;
 mod write;
 
 pub(crate) use data::parse_data;
 pub use error::InputError;
-pub(crate) use source::{Source, read_bytes};
+pub(crate) use figures::{approximately, grouped};
+pub use integer::Integer;
+pub(crate) use integer::{serialize_integer, serialize_named};
+pub(crate) use source::{Source, read_bytes, read_first_bytes};
 pub(crate) use text::{Unknown, printable};
 pub(crate) use write::write_whole;

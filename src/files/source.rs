@@ -130,6 +130,17 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
     read().map_err(|cause| InputError::new(name_of(path), cause))
 }
 
+/// At most the first `count` bytes of a file, or of standard input for `-`.
+pub fn read_first_bytes(path: &Path, count: u64) -> Result<Vec<u8>, InputError> {
+    let mut bytes: Vec<u8> = Vec::new();
+    let read: io::Result<usize> = if path == Path::new("-") {
+        io::stdin().lock().take(count).read_to_end(&mut bytes)
+    } else {
+        File::open(path).and_then(|file| file.take(count).read_to_end(&mut bytes))
+    };
+    read.map(|_| bytes).map_err(|cause| InputError::new(name_of(path), ReadError::Io(cause)))
+}
+
 fn decode_text(bytes: Vec<u8>) -> Result<String, ReadError> {
     let marked: Option<(&'static Encoding, usize)> =
         Encoding::for_bom(&bytes).or(match bytes[..] {

@@ -45,3 +45,17 @@ impl Numbers for Bits {
 pub fn bit_string(bits: &Bits) -> String {
     bits.iter().map(|bit| if *bit { '1' } else { '0' }).collect()
 }
+
+/// The low bit of each byte comes first.
+pub fn bits_from_bytes(bytes: &[u8]) -> Bits {
+    let word =
+        |chunk: &[u8]| chunk.iter().rev().fold(0, |word: u64, &byte| word << 8 | u64::from(byte));
+    let mut bits: Bits = Bits::from_vec(bytes.chunks(8).map(word).collect());
+    bits.truncate(bytes.len() * 8);
+    bits
+}
+
+/// The low bit of each byte comes first, and the last byte is filled with zeros.
+pub fn bytes_from_bits(bits: &Bits) -> Vec<u8> {
+    bits.chunks(8).map(|byte| byte.load_le()).collect()
+}

@@ -1,0 +1,213 @@
+//! A running machine: an executable, its tapes and its bounds.
+
+use std::sync::Arc;
+
+use super::compiled::{Burst, Workspace};
+use super::reference::{Step, within};
+use super::{
+    Bits, Bounded, Configuration, Counters, Executable, InvalidState, Limits, Observer, Pc, Scope,
+    State, Stop, WorkTape, resume,
+};
+
+pub struct Vm {
+    executable: Arc<Executable>,
+    input: Arc<Bits>,
+    /// What the catalytic tape must end as. No instruction can reach it.
+    first_tape: Bits,
+    limits: Limits,
+    state: State,
+    workspace: Workspace,
+}
+
+impl Vm {
+    pub fn new(executable: Arc<Executable>, input: Arc<Bits>, tape: &Bits, limits: Limits) -> Self {
+        let mut vm: Self = Self {
+            executable,
+            input,
+            first_tape: Bits::new(),
+            limits,
+            state: State::default(),
+            workspace: Workspace::default(),
+        };
+        vm.restart(tape);
+        vm
+    }
+
+    /// Goes back to the start, with another catalytic tape.
+    pub fn restart(&mut self, tape: &Bits) {
+        self.first_tape.clone_from(tape);
+        self.first_tape.force_align();
+        let work: Bits = self.executable.layout().first_work_tape(self.executable.program());
+        let mut calls: Vec<u64> = vec![0; self.executable.program().procedures.len()];
+        calls[0] = 1;
+        self.state = State {
+            counters: Counters { free_bits: work.len() as u64, calls, ..Counters::default() },
+            configuration: Configuration {
+                work,
+                catalytic: self.first_tape.clone(),
+                ..Configuration::default()
+            },
+        };
+    }
+
+    /// Continues from a state that was saved earlier, here or elsewhere.
+    pub fn resume(&mut self, mut state: State) -> Result<(), InvalidState> {
+        resume::check(&self.executable, &self.input, &self.first_tape, &state)?;
+        state.configuration.catalytic.force_align();
+        self.state = state;
+        Ok(())
+    }
+
+    /// A copy of this machine in one of its own earlier states.
+    pub fn at(&self, state: State) -> Self {
+        let mut copy: Self = Self::new(
+            Arc::clone(&self.executable),
+            Arc::clone(&self.input),
+            &self.first_tape,
+            self.limits,
+        );
+        copy.resume(state)
+            .unwrap_or_else(|flaw| unreachable!("the machine was in this state: {flaw}"));
+        copy
+    }
+
+    pub fn executable(&self) -> &Arc<Executable> {
+        &self.executable
+    }
+
+    pub fn input(&self) -> &Arc<Bits> {
+        &self.input
+    }
+
+    pub fn first_tape(&self) -> &Bits {
+        &self.first_tape
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.state.counters.steps
+    }
+
+    fn halted(&self) -> bool {
+        self.state.configuration.pc == self.executable.program().instructions.len()
+    }
+
+    /// Takes one step on the reference engine. Returns a stop if that step halts the machine, or if no
+    /// step can be taken.
+    pub fn step(&mut self, observer: &mut impl Observer) -> Option<Stop> {
+        if !self.halted() {
+            // The constants and globals alone can pass the bound.
+            let taken = within(
+                Bounded::FreeBits,
+                self.state.counters.free_bits.into(),
+                self.limits.free_bits,
+            )
+            .and_then(|()| {
+                Step::new(&self.executable, &self.input, self.limits, &mut self.state, observer)
+                    .take()
+            });
+            if let Err(fault) = taken {
+                return Some(fault.into());
+            }
+        }
+        self.halted().then(|| self.judge())
+    }
+
+    /// Runs until exactly `step` steps have been taken, or until the machine stops.
+    pub fn run_to(&mut self, step: u64) -> Option<Stop> {
+        self.advance(step, step)
+    }
+
+    /// Runs for about `steps` more steps, and pauses wherever that is cheapest.
+    pub fn run_for(&mut self, steps: u64) -> Option<Stop> {
+        self.advance(self.steps().saturating_add(steps), u64::MAX)
+    }
+
+    /// Runs until the machine stops.
+    pub fn run(&mut self) -> Stop {
+        // At the last step of all, only the step bound is left to report.
+        self.run_to(u64::MAX)
+            .or_else(|| self.step(&mut ()))
+            .unwrap_or_else(|| unreachable!("a step past 2^64"))
+    }
+
+    /// Pauses after at least `least` and at most `most` steps in all.
+    fn advance(&mut self, least: u64, most: u64) -> Option<Stop> {
+        let executable: Arc<Executable> = Arc::clone(&self.executable);
+        // Native code may not go past this. It comes down when native code meets a fault.
+        let mut horizon: u64 = most.min(self.limits.steps);
+        while self.steps() < least && !self.halted() {
+            let burst: Burst = executable.native().map_or(Burst::Declined, |native| {
+                native.run(
+                    &executable,
+                    &self.input,
+                    self.limits,
+                    &mut self.state,
+                    &mut self.workspace,
+                    least..=horizon,
+                )
+            });
+            match burst {
+                Burst::Ran => {}
+                Burst::FaultAfter(step) => horizon = step,
+                Burst::Declined => {
+                    if let Some(stop) = self.step(&mut ()) {
+                        return Some(stop);
+                    }
+                }
+            }
+        }
+        self.halted().then(|| self.judge())
+    }
+
+    /// Compares every catalytic bit with what it was at the start.
+    fn judge(&self) -> Stop {
+        let tape: &Bits = &self.state.configuration.catalytic;
+        if *tape == self.first_tape {
+            return Stop::Halted;
+        }
+        let changed: Bits = tape.clone() ^ &self.first_tape;
+        Stop::Unrestored {
+            first: changed.leading_zeros() as u64,
+            changed: changed.count_ones() as u64,
+        }
+    }
+
+    /// The work tape by name, as it stands.
+    pub fn work_tape(&self) -> WorkTape {
+        let Configuration { pc, work, .. } = &self.state.configuration;
+        let held: Scope = self
+            .executable
+            .program()
+            .instructions
+            .get(*pc)
+            .and_then(|instruction| instruction.held);
+        WorkTape::read(&self.executable, work, *pc, held)
+    }
+
+    /// The work tape by name in the middle of the next step, once its result is written.
+    /// At the step `peak_step` this is where the free bits went.
+    pub fn work_tape_during_step(&self) -> WorkTape {
+        let mut state: State = self.state.clone();
+        let written: Option<(Pc, Scope)> = if self.halted() {
+            None
+        } else {
+            Step::new(&self.executable, &self.input, self.limits, &mut state, &mut ())
+                .execute()
+                .ok()
+        };
+        match written {
+            Some((pc, scope)) if pc < self.executable.program().instructions.len() => {
+                WorkTape::read(&self.executable, &state.configuration.work, pc, scope)
+            }
+            _ => self.work_tape(),
+        }
+    }
+}

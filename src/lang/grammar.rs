@@ -1,0 +1,208 @@
+//! Parses modules and formulas.
+
+use std::cell::Cell;
+
+use num_bigint::BigUint;
+
+use super::error::SourceError;
+use super::syntax::{
+    Definition, Expr, ExprKind, Infix, Item, Name, Procedure, Span, Statement, StatementKind, Type,
+};
+use crate::files::{InputError, Source};
+use crate::vm::{Binary, Compare, Tape};
+
+/// The deepest that blocks, brackets and operators may nest.
+pub const MAX_NESTING: usize = 64;
+/// The most digits in a number.
+const MAX_DIGITS: usize = 2000;
+
+const KEYWORDS: [&str; 20] = [
+    "assert", "below", "break", "const", "continue", "else", "emit", "false", "for", "give", "if",
+    "in", "let", "param", "proc", "return", "true", "var", "while", "xor",
+];
+
+pub fn parse_module(source: &Source) -> Result<Vec<Item>, InputError> {
+    let context: Context = Context::default();
+    context.finish(source, language::module(&source.text, &context))
+}
+
+/// Parses the bytes `within` of a source as one formula.
+pub fn parse_formula(source: &Source, within: Span) -> Result<Expr, InputError> {
+    let context: Context = Context { offset: within.start, ..Context::default() };
+    context.finish(source, language::formula(&source.text[within], &context))
+}
+
+#[derive(Default)]
+struct Context {
+    offset: usize,
+    depth: Cell<usize>,
+    too_deep_at: Cell<Option<usize>>,
+}
+
+impl Context {
+    fn span(&self, start: usize, end: usize) -> Span {
+        self.offset + start..self.offset + end
+    }
+
+    /// Once something is too deep every later check fails, so the parser stops at once.
+    fn check_depth(&self, depth: usize, at: usize) -> Result<(), &'static str> {
+        if depth > MAX_NESTING && self.too_deep_at.get().is_none() {
+            self.too_deep_at.set(Some(at));
+        }
+        self.too_deep_at.get().map_or(Ok(()), |_| Err("less nesting"))
+    }
+
+    fn node(&self, kind: ExprKind, span: Span) -> Result<Expr, &'static str> {
+        let expr: Expr = Expr::new(kind, span);
+        self.check_depth(expr.height, expr.span.end).map(|()| expr)
+    }
+
+    fn infix(&self, left: Expr, (operator, right): (Infix, Expr)) -> Result<Expr, &'static str> {
+        let span: Span = left.span.start..right.span.end;
+        self.node(ExprKind::Infix(operator, Box::new(left), Box::new(right)), span)
+    }
+
+    fn finish<T>(
+        &self,
+        source: &Source,
+        parsed: Result<T, peg::error::ParseError<peg::str::LineCol>>,
+    ) -> Result<T, InputError> {
+        if let Some(at) = self.too_deep_at.get() {
+            return Err(source.error_at(at..at + 1, SourceError::TooDeep));
+        }
+        parsed.map_err(|error| {
+            let mut expected: Vec<String> =
+                error.expected.tokens().map(|token| token.replace('"', "`")).collect();
+            expected.sort();
+            let at: usize = self.offset + error.location.offset;
+            source.error_at(at..at + 1, SourceError::Expected(expected.join(", ")))
+        })
+    }
+}
+
+peg::parser! { grammar language(context: &Context) for str {
+    pub rule module() -> Vec<Item> = _ items:(item:item() separator() { item })* end() { items }
+    pub rule formula() -> Expr = _ expr:expr() _ end() { expr }
+
+    rule _ = quiet!{ ([c if c.is_whitespace()] / "//" [^ '\n']*)* }
+    rule separator() = _ quiet!{ (";" _)* }
+    rule end() = quiet!{ ![_] } / expected!("the end")
+    rule word() -> &'input str = $([c if c.is_alphabetic() || c == '_'] [c if c.is_alphanumeric() || c == '_']*)
+    rule keyword(text: &'static str) = quiet!{ word:word() {? if word.eq_ignore_ascii_case(text) { Ok(()) } else { Err("") } } }
+    rule expect(text: &'static str) = keyword(text) / {? Err(text) }
+    rule spanned<T>(inner: rule<T>) -> (T, Span) = start:position!() value:inner() end:position!() { (value, context.span(start, end)) }
+    rule list<T>(element: rule<T>) -> Vec<T> = "(" _ elements:(element() ** (_ "," _)) _ quiet!{ ("," _)? } ")" { elements }
+
+    rule nested<T>(inner: rule<T>) -> T = enter() value:inner()? found:quiet!{ {?
+        context.depth.set(context.depth.get() - 1);
+        value.ok_or("")
+    } } { found }
+    rule enter() = at:position!() {?
+        context.check_depth(context.depth.get() + 1, context.offset + at).map(|()| context.depth.set(context.depth.get() + 1))
+    }
+
+    rule name() -> Name = quiet!{ found:spanned(<word()>) {?
+        let reserved: bool = KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(found.0));
+        if reserved { Err("") } else { Ok(Name { text: found.0.to_owned(), span: found.1 }) }
+    } } / expected!("a name")
+    rule text() -> &'input str = quiet!{ "\"" text:$([^ '"' | '\n']*) "\"" { text } } / expected!("text in quotes")
+    rule digits() -> &'input str = $(['0'..='9']*<1, {MAX_DIGITS}>)
+
+    rule item() -> Item
+        = keyword("use") _ path:spanned(<text()>) { Item::UseFile(Name { text: path.0.to_owned(), span: path.1 }) }
+        / keyword("use") _ slot:name() { Item::UseSlot(slot) }
+        / keyword("param") _ name:name() default:(_ "=" _ default:expr() { default })? { Item::Define(name, Definition::Parameter(default)) }
+        / keyword("const") _ name:name() arguments:list(<name()>)? _ "=" _ value:expr() {
+            Item::Define(name, Definition::Constant(arguments.unwrap_or_default(), value))
+        }
+        / keyword("var") _ name:name() _ ":" _ global:global() { Item::Define(name, global) }
+        / keyword("view") _ name:name() _ ":" _ width:sum() _ expect("on") _ tape:tape() start:(_ keyword("at") _ start:sum() { start })? {
+            Item::Define(name, Definition::View { width, tape, start })
+        }
+        / keyword("proc") _ name:name() _ procedure:procedure() { Item::Define(name, Definition::Procedure(procedure)) }
+        / keyword("require") _ condition:expr() _ "," _ message:text() { Item::Require(condition, message.to_owned()) }
+        / keyword("report") _ names:(name() ++ (_ "," _)) { Item::Report(names) }
+        / expected!("a declaration (use, param, const, var, view, proc, require or report)")
+    rule tape() -> Tape = expect("input") { Tape::Input } / expect("catalytic") { Tape::Catalytic }
+    rule global() -> Definition
+        = "[" _ entry:ty() _ ";" _ length:sum() _ "]" { Definition::Global(entry, Some(length)) }
+        / ty:ty() { Definition::Global(ty, None) }
+    rule ty() -> Type = expect("below") _ limit:sum() { Type::Below(limit) } / width:sum() { Type::Bits(width) }
+    rule procedure() -> Procedure
+        = parameters:list(<name:name() _ ":" _ ty:ty() { (name, ty) }>) result:(_ "->" _ ty:ty() { ty })?
+          nests:(_ keyword("nests") _ most:sum() { most })? _ body:block() end:position!() {
+            Procedure { parameters, result, nests, body, end: context.span(end - 1, end) }
+        }
+
+    rule block() -> Vec<Statement> = "{" body:nested(<_ body:(statement:statement() separator() { statement })* "}" { body }>) { body }
+    rule statement() -> Statement = found:spanned(<statement_kind()>) { Statement { kind: found.0, span: found.1 } }
+    rule statement_kind() -> StatementKind
+        = keyword("let") _ name:name() _ ":" _ ty:ty() value:(_ "=" _ value:expr() { value })? { StatementKind::Let(name, Some(ty), value) }
+        / keyword("let") _ name:name() _ "=" _ value:expr() { StatementKind::Let(name, None, Some(value)) }
+        / keyword("if") _ condition:expr() _ then:block() otherwise:(_ keyword("else") _ otherwise:otherwise() { otherwise })? {
+            StatementKind::If(condition, then, otherwise.unwrap_or_default())
+        }
+        / keyword("while") _ condition:expr() _ body:block() { StatementKind::While(condition, body) }
+        / keyword("for") _ name:name() _ expect("in") _ from:expr() _ ".." _ limit:expr() _ body:block() { StatementKind::For(name, from, limit, body) }
+        / keyword("break") { StatementKind::Break }
+        / keyword("continue") { StatementKind::Continue }
+        / keyword("return") value:(quiet!{ [' ' | '\t']* } value:expr() { value })? { StatementKind::Return(value) }
+        / keyword("emit") _ value:expr() _ ":" _ width:sum() { StatementKind::Emit(value, width) }
+        / keyword("assert") _ condition:expr() message:(_ "," _ message:text() { message.to_owned() })? { StatementKind::Assert(condition, message) }
+        / quiet!{ &"{" } body:block() { StatementKind::Block(body) }
+        / name:quiet!{ name() } kind:after_name(&name) { kind }
+        / expected!("a statement")
+    rule otherwise() -> Vec<Statement> = block() / &keyword("if") chained:nested(<statement()>) { vec![chained] }
+    rule after_name(name: &Name) -> StatementKind
+        = arguments:list(<expr()>) { StatementKind::Call(name.clone(), arguments) }
+        / "[" _ index:expr() _ "]" _ "=" _ value:expr() { StatementKind::AssignEntry(name.clone(), index, value) }
+        / _ "=" _ value:expr() { StatementKind::Assign(name.clone(), value) }
+        / _ operator:quiet!{ operator:(additive() / multiplicative() / shifting()) "=" { operator } } _ value:expr() {?
+            let old: Expr = Expr::new(ExprKind::Name(name.text.clone()), name.span.clone());
+            context.infix(old, (operator, value)).map(|new| StatementKind::Assign(name.clone(), new))
+        }
+
+    rule chain(operand: rule<Expr>, operator: rule<Infix>) -> Expr
+        = first:operand() rest:(_ operator:quiet!{ operator() } _ next:operand() { (operator, next) })* {?
+            rest.into_iter().try_fold(first, |left, right| context.infix(left, right))
+        }
+    rule expr() -> Expr = nested(<chain(<conjunction()>, <"||" { Infix::Either }>)>)
+    rule conjunction() -> Expr = chain(<comparison()>, <"&&" { Infix::Both }>)
+    rule comparison() -> Expr = left:bitwise() right:(_ compare:quiet!{ compare() } _ right:bitwise() { (Infix::Step(Binary::Test(compare)), right) })? {?
+        match right { Some(right) => context.infix(left, right), None => Ok(left) }
+    }
+    rule bitwise() -> Expr = chain(<exclusive()>, <"|" !"|" { Infix::Step(Binary::Or) }>)
+    rule exclusive() -> Expr = chain(<masked()>, <keyword("xor") { Infix::Step(Binary::Xor) }>)
+    rule masked() -> Expr = chain(<shifted()>, <"&" !"&" { Infix::Step(Binary::And) }>)
+    rule shifted() -> Expr = chain(<sum()>, <shifting()>)
+    rule sum() -> Expr = chain(<product()>, <additive()>)
+    rule product() -> Expr = chain(<power()>, <multiplicative()>)
+    rule power() -> Expr = base:atom() exponent:(_ quiet!{ "^" } _ exponent:nested(<power()>) { (Infix::Power, exponent) })? {?
+        match exponent { Some(exponent) => context.infix(base, exponent), None => Ok(base) }
+    }
+    rule compare() -> Compare
+        = "==" { Compare::Eq } / "!=" { Compare::Ne } / "<=" { Compare::Le } / ">=" { Compare::Ge } / "<" { Compare::Lt } / ">" { Compare::Gt }
+    rule shifting() -> Infix = "<<" { Infix::Step(Binary::Shl) } / ">>" { Infix::Step(Binary::Shr) }
+    rule additive() -> Infix = "+" { Infix::Step(Binary::Add) } / "-" { Infix::Step(Binary::Sub) }
+    rule multiplicative() -> Infix = "*" { Infix::Step(Binary::Mul) } / "/" { Infix::Step(Binary::Div) } / "%" { Infix::Step(Binary::Rem) }
+
+    rule atom() -> Expr
+        = found:spanned(<quiet!{ "(" } _ inner:expr() _ ")" { inner }>) { Expr { span: found.1, ..found.0 } }
+        / found:spanned(<atom_kind()>) {? context.node(found.0, found.1) }
+        / expected!("an expression")
+    rule atom_kind() -> ExprKind
+        = quiet!{ whole:digits() fraction:("." fraction:digits() { fraction })? ![c if c.is_alphanumeric()] {?
+            let digits: BigUint = format!("{whole}{}", fraction.unwrap_or("")).parse().or(Err(""))?;
+            Ok(match fraction { Some(fraction) => ExprKind::Decimal(digits, fraction.len() as u32), None => ExprKind::Number(digits) })
+        } }
+        / keyword("true") { ExprKind::Number(1u8.into()) }
+        / keyword("false") { ExprKind::Number(0u8.into()) }
+        / keyword("give") _ name:name() { ExprKind::Give(name) }
+        / quiet!{ "!" } _ inner:nested(<atom()>) { ExprKind::Not(Box::new(inner)) }
+        / function:spanned(<$(keyword("if"))>) arguments:list(<expr()>) { ExprKind::Call(Name { text: "if".to_owned(), span: function.1 }, arguments) }
+        / name:quiet!{ name() } kind:(
+            quiet!{ &"(" } arguments:list(<expr()>) { ExprKind::Call(name.clone(), arguments) }
+            / quiet!{ "[" } _ index:expr() _ "]" { ExprKind::Index(name.clone(), Box::new(index)) }
+            / quiet!{ !['(' | '['] } { ExprKind::Name(name.text.clone()) }
+        ) { kind }
+} }

@@ -1,0 +1,128 @@
+//! A machine linked at one size.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+use num_traits::Zero;
+
+use super::assembly::{Assembly, Requirement};
+use super::error::SourceError;
+use super::formula::{Evaluator, Formula};
+use super::lower::{Image, lower};
+use super::manifest::{Bounds, Machine};
+use super::space::planned_free_bits;
+use crate::files::{InputError, Integer, Unknown};
+use crate::vm::Program;
+
+/// The step program for one size, with the machine's formulas worked out.
+/// Its fields may be wider than any run allows.
+pub struct Linked {
+    assembly: Arc<Assembly>,
+    evaluator: Evaluator,
+    image: Image,
+    /// What the modules and the manifest ask reports to show.
+    pub parameters: Vec<(String, BigUint)>,
+    pub tape_bits: BigUint,
+    pub bounds: Bounds<BigUint>,
+}
+
+impl Linked {
+    /// `values` gives parameters of the assembly. The others take their defaults.
+    pub fn new(
+        assembly: &Arc<Assembly>,
+        values: &BTreeMap<String, BigUint>,
+    ) -> Result<Self, InputError> {
+        let mut evaluator: Evaluator = Evaluator::new(values);
+        for requirement in &assembly.requirements {
+            check(assembly, &mut evaluator, requirement)?;
+        }
+        let image: Image = lower(assembly, &mut evaluator)?;
+        let mut parameters: Vec<(String, BigUint)> = Vec::new();
+        for (name, source) in &assembly.reported {
+            let unknown = || {
+                source.error_at(
+                    name.span.clone(),
+                    Unknown::new("parameter or constant", &name.text, assembly.numbers()),
+                )
+            };
+            let value: BigUint =
+                value_of(assembly, &mut evaluator, &name.text)?.ok_or_else(unknown)?;
+            if parameters.iter().all(|(earlier, _)| *earlier != name.text) {
+                parameters.push((name.text.clone(), value));
+            }
+        }
+        let machine: &Machine = assembly.machine();
+        let mut evaluate =
+            |formula: &Formula| evaluator.natural(assembly, &formula.source, &formula.expr);
+        let tape_bits: BigUint = evaluate(&machine.tape)?;
+        let bounds: Bounds<BigUint> = machine.bounds.try_map(|_, formula| evaluate(formula))?;
+        Ok(Self { assembly: Arc::clone(assembly), evaluator, image, parameters, tape_bits, bounds })
+    }
+
+    pub fn assembly(&self) -> &Assembly {
+        &self.assembly
+    }
+
+    /// `parameters`, as reports write them.
+    pub fn reported(&self) -> Vec<(String, Integer)> {
+        self.parameters.iter().map(|(name, value)| (name.clone(), Integer(value.clone()))).collect()
+    }
+
+    /// The value of a formula in the machine's parameters and constants.
+    pub fn evaluate(&self, formula: &Formula) -> Result<BigUint, InputError> {
+        self.evaluator.clone().natural(&self.assembly, &formula.source, &formula.expr)
+    }
+
+    /// The value of a parameter or constant, if the machine has it.
+    pub fn value(&self, name: &str) -> Result<Option<BigUint>, InputError> {
+        value_of(&self.assembly, &mut self.evaluator.clone(), name)
+    }
+
+    /// The program, if no field is too wide for a step.
+    pub fn program(&self) -> Result<&Program, InputError> {
+        match &self.image.too_wide {
+            Some((source, span, name, bits)) => Err(source
+                .error_at(span.clone(), SourceError::TooWide { name: name.clone(), bits: *bits })),
+            None => Ok(&self.image.program),
+        }
+    }
+
+    /// The most free bits that any run can use, from the program's frames and calls.
+    pub fn planned_free_bits(&self) -> Result<BigUint, InputError> {
+        planned_free_bits(&self.image).map_err(|procedure| {
+            let cause: SourceError = SourceError::Recursion(procedure.to_owned());
+            match self.assembly.symbol(procedure) {
+                Some(symbol) => symbol.source.error_at(symbol.name.span.clone(), cause),
+                None => self.assembly.machine().source.error(cause),
+            }
+        })
+    }
+}
+
+fn value_of(
+    assembly: &Assembly,
+    evaluator: &mut Evaluator,
+    name: &str,
+) -> Result<Option<BigUint>, InputError> {
+    assembly.symbol(name).map_or(Ok(None), |symbol| evaluator.symbol(assembly, symbol))
+}
+
+/// In the message of a requirement, `{name}` stands for that constant's value.
+fn check(
+    assembly: &Assembly,
+    evaluator: &mut Evaluator,
+    requirement: &Requirement,
+) -> Result<(), InputError> {
+    let Requirement { condition, message, source } = requirement;
+    if !evaluator.natural(assembly, source, condition)?.is_zero() {
+        return Ok(());
+    }
+    let mut filled: String = message.clone();
+    for name in assembly.numbers().filter(|name| message.contains(&format!("{{{name}}}"))) {
+        if let Some(value) = value_of(assembly, evaluator, name)? {
+            filled = filled.replace(&format!("{{{name}}}"), &value.to_string());
+        }
+    }
+    Err(source.error_at(condition.span.clone(), SourceError::Requirement(filled)))
+}

@@ -1,0 +1,206 @@
+//! A machine's manifest: its modules, parameters and bounds.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::formula::Formula;
+use super::origin::{Origin, built_in_machines};
+use crate::files::{InputError, Source, Unknown, parse_data};
+
+const MANIFEST: &str = "machine.ron";
+
+/// A machine as its manifest describes it, before any size is chosen.
+#[derive(Clone, Debug)]
+pub struct Machine {
+    pub(super) origin: Origin,
+    pub(super) source: Arc<Source>,
+    name: String,
+    about: String,
+    pub(super) modules: Vec<String>,
+    pub(super) parameters: Vec<(String, Formula)>,
+    pub(super) constants: Vec<(String, Formula)>,
+    pub(super) slots: BTreeMap<String, Slot>,
+    /// The length of the catalytic tape.
+    pub(crate) tape: Formula,
+    pub(crate) bounds: Bounds<Formula>,
+    /// A procedure, and how often a whole run calls it.
+    pub(crate) progress: Option<(String, Formula)>,
+}
+
+/// One value for each of the three bounded counters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Bounds<T> {
+    /// The greatest extent of the work tape.
+    pub free_bits: T,
+    /// One more than the highest catalytic address touched.
+    pub catalytic_bits: T,
+    /// Instructions executed.
+    pub steps: T,
+}
+
+/// A place for a module that is chosen at link time.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Slot {
+    pub folder: String,
+    pub default: String,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ManifestFile {
+    name: String,
+    #[serde(default)]
+    about: String,
+    modules: Vec<String>,
+    #[serde(default)]
+    params: BTreeMap<String, Written>,
+    #[serde(default)]
+    constants: BTreeMap<String, Written>,
+    #[serde(default)]
+    slots: BTreeMap<String, Slot>,
+    tape: Option<Written>,
+    bounds: Bounds<Written>,
+    progress: Option<ProgressEntry>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ProgressEntry {
+    calls: String,
+    total: Written,
+}
+
+/// A formula in a RON or JSON file: text, or a bare number.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(untagged, expecting = "expected a formula in quotes, or a whole number")]
+pub enum Written {
+    Number(u64),
+    Text(String),
+}
+
+impl Written {
+    pub fn parse(&self, file: &Arc<Source>, key: &str) -> Result<Formula, InputError> {
+        match self {
+            Self::Number(number) => Formula::parse(file, key, &number.to_string()),
+            Self::Text(text) => Formula::parse(file, key, text),
+        }
+    }
+}
+
+impl<T> Bounds<T> {
+    /// The values, each with the name of its counter.
+    pub fn named(&self) -> [(&'static str, &T); 3] {
+        [
+            ("free_bits", &self.free_bits),
+            ("catalytic_bits", &self.catalytic_bits),
+            ("steps", &self.steps),
+        ]
+    }
+
+    pub(crate) fn map<U>(&self, convert: impl Fn(&T) -> U) -> Bounds<U> {
+        Bounds {
+            free_bits: convert(&self.free_bits),
+            catalytic_bits: convert(&self.catalytic_bits),
+            steps: convert(&self.steps),
+        }
+    }
+
+    pub(crate) fn try_map<U, E>(
+        &self,
+        mut convert: impl FnMut(&'static str, &T) -> Result<U, E>,
+    ) -> Result<Bounds<U>, E> {
+        let [free_bits, catalytic_bits, steps] =
+            self.named().map(|(name, value)| convert(name, value));
+        Ok(Bounds { free_bits: free_bits?, catalytic_bits: catalytic_bits?, steps: steps? })
+    }
+}
+
+impl Machine {
+    /// The names of the machines that are embedded in catvm.
+    pub fn built_in_names() -> Vec<&'static str> {
+        built_in_machines(MANIFEST)
+    }
+
+    /// Loads a built-in machine by name, or else a manifest file, or a folder that holds `machine.ron`.
+    ///
+    /// # Errors
+    /// If there is no such machine, or its manifest is not valid.
+    pub fn load(name_or_path: &str) -> Result<Self, InputError> {
+        let path: &Path = Path::new(name_or_path);
+        let built_in: Vec<&str> = Self::built_in_names();
+        let origin: Origin =
+            match built_in.iter().find(|name| name.eq_ignore_ascii_case(name_or_path)) {
+                Some(name) => Origin::BuiltIn(PathBuf::from(name).join(MANIFEST)),
+                None if path.is_dir() => Origin::Disk(path.join(MANIFEST)),
+                None if path.exists()
+                    || name_or_path == "-"
+                    || name_or_path.contains(['/', '\\', '.']) =>
+                {
+                    Origin::Disk(path.to_owned())
+                }
+                None => {
+                    return Err(InputError::new(
+                        "--machine",
+                        Unknown::new("machine", name_or_path, built_in),
+                    ));
+                }
+            };
+        let source: Arc<Source> = Arc::new(origin.read()?);
+        let file: ManifestFile = parse_data(&source)?;
+        let formulas =
+            |written: &BTreeMap<String, Written>| -> Result<Vec<(String, Formula)>, InputError> {
+                written
+                    .iter()
+                    .map(|(name, text)| Ok((name.clone(), text.parse(&source, name)?)))
+                    .collect()
+            };
+        Ok(Self {
+            parameters: formulas(&file.params)?,
+            constants: formulas(&file.constants)?,
+            tape: file
+                .tape
+                .as_ref()
+                .unwrap_or(&file.bounds.catalytic_bits)
+                .parse(&source, "tape")?,
+            bounds: file.bounds.try_map(|key, text| text.parse(&source, key))?,
+            progress: file
+                .progress
+                .map(|entry| entry.total.parse(&source, "total").map(|total| (entry.calls, total)))
+                .transpose()?,
+            name: file.name,
+            about: file.about,
+            modules: file.modules,
+            slots: file.slots,
+            origin,
+            source,
+        })
+    }
+
+    /// The name that reports use.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What the machine does, in a line.
+    pub fn about(&self) -> &str {
+        &self.about
+    }
+
+    pub(crate) fn slot_names(&self) -> impl Iterator<Item = &str> {
+        self.slots.keys().map(String::as_str)
+    }
+
+    pub(crate) fn has_slot(&self, slot: &str) -> bool {
+        self.slots.contains_key(slot)
+    }
+
+    /// The modules that a slot offers by name.
+    pub(crate) fn choices(&self, slot: &str) -> Vec<String> {
+        self.slots.get(slot).map_or(Vec::new(), |slot| self.origin.beside(&slot.folder).modules())
+    }
+}

@@ -1,0 +1,21 @@
+//! The machine language: from a manifest and its modules to a step program.
+//!
+//! A `Machine` is a manifest. An `Assembly` adds the parsed modules, and `Linked` is that at one size.
+
+mod assembly;
+mod error;
+mod formula;
+mod grammar;
+mod linked;
+mod lower;
+mod manifest;
+mod origin;
+mod space;
+mod syntax;
+
+pub use manifest::{Bounds, Machine};
+
+pub(crate) use assembly::Assembly;
+pub(crate) use formula::Formula;
+pub(crate) use linked::Linked;
+pub(crate) use manifest::Written;

@@ -1,0 +1,134 @@
+//! Free space without a run: the deepest stack of frames that the call graph allows.
+
+use std::collections::{HashMap, HashSet};
+
+use num_bigint::BigUint;
+use num_traits::Zero;
+
+use super::lower::Image;
+use crate::vm::{Instruction, Op, Operand, Pc, Program, Scope, return_width};
+
+/// The longest chain of distinct procedures that is followed.
+const LONGEST_CHAIN: usize = 500;
+
+/// How far the work tape can reach above the start of a procedure's frame.
+#[derive(Clone, Default)]
+struct Reach {
+    /// Without entering the enclosing recursive procedure again.
+    peak: BigUint,
+    /// The highest place at which that procedure's next frame can start.
+    reentry: Option<BigUint>,
+}
+
+struct Analysis<'a> {
+    image: &'a Image,
+    extents: Vec<u64>,
+    sites: Vec<Vec<usize>>,
+    /// The procedures on the path from `main`.
+    open: Vec<usize>,
+    known: HashMap<(usize, Option<usize>), Reach>,
+}
+
+/// Fails with the name of a procedure whose recursion has no stated depth.
+pub fn planned_free_bits(image: &Image) -> Result<BigUint, &str> {
+    let mut extents: Vec<u64> = Vec::new();
+    for (field, width) in image.program.fields.iter().zip(&image.sizes.fields) {
+        extents.push(field.below.map_or(0, |below| extents[below]) + width);
+    }
+    let mut analysis: Analysis<'_> = Analysis {
+        image,
+        extents,
+        sites: image.program.call_sites(),
+        open: Vec::new(),
+        known: HashMap::new(),
+    };
+    let fixed: BigUint =
+        image.sizes.globals.iter().sum::<BigUint>() + image.sizes.constants.iter().sum::<u64>();
+    Ok(fixed + analysis.reach(0, None)?.peak)
+}
+
+impl<'a> Analysis<'a> {
+    /// `recursive` is the innermost open procedure that has `nests`.
+    fn reach(&mut self, procedure: usize, recursive: Option<usize>) -> Result<Reach, &'a str> {
+        if recursive == Some(procedure) {
+            return Ok(Reach { peak: BigUint::zero(), reentry: Some(BigUint::zero()) });
+        }
+        if let Some(reach) = self.known.get(&(procedure, recursive)) {
+            return Ok(reach.clone());
+        }
+        // A helper may be met again under the recursive procedure, but not twice without it.
+        let nests: Option<&BigUint> = self.image.sizes.nests[procedure].as_ref();
+        let since: usize = self
+            .open
+            .iter()
+            .rposition(|&open| nests.is_none() && Some(open) == recursive)
+            .unwrap_or(0);
+        if self.open[since..].contains(&procedure) || self.open.len() == LONGEST_CHAIN {
+            return Err(&self.image.program.procedures[procedure].name);
+        }
+        self.open.push(procedure);
+        let reach: Reach = match nests {
+            None => self.one_frame(procedure, recursive)?,
+            Some(most) if most.is_zero() => Reach::default(),
+            Some(most) => {
+                let level: Reach = self.one_frame(procedure, Some(procedure))?;
+                Reach {
+                    peak: level.peak + level.reentry.unwrap_or_default() * (most - 1u8),
+                    reentry: None,
+                }
+            }
+        };
+        self.open.pop();
+        self.known.insert((procedure, recursive), reach.clone());
+        Ok(reach)
+    }
+
+    fn one_frame(&mut self, procedure: usize, recursive: Option<usize>) -> Result<Reach, &'a str> {
+        let program: &Program = &self.image.program;
+        let return_bits: u64 = return_width(self.sites[procedure].len()).into();
+        let extent = |analysis: &Self, scope: Scope| {
+            return_bits + scope.map_or(0, |top| analysis.extents[top])
+        };
+        let mut reach: Reach = Reach::default();
+        for instruction in reachable(program, procedure) {
+            reach.peak = reach
+                .peak
+                .max(extent(self, instruction.held).max(extent(self, instruction.top)).into());
+            if let Op::Call(_, callee, _) = instruction.op {
+                let under: u64 = extent(self, program.kept(instruction));
+                let above: Reach = self.reach(callee, recursive)?;
+                reach.peak = reach.peak.max(above.peak + under);
+                reach.reentry = reach.reentry.max(above.reentry.map(|start| start + under));
+            }
+        }
+        Ok(reach)
+    }
+}
+
+/// The instructions of a procedure, without those that a test on constants alone rules out.
+fn reachable(program: &Program, procedure: usize) -> Vec<&Instruction> {
+    let fixed = |operand: Operand| match operand {
+        Operand::Literal(value) => Some(value),
+        // `u64::MAX` stands for every larger constant.
+        Operand::Constant(constant) => {
+            Some(program.constants[constant].value).filter(|&value| value < u64::MAX)
+        }
+        Operand::Global(_) | Operand::Local(_) => None,
+    };
+    let mut seen: HashSet<Pc> = HashSet::new();
+    let mut waiting: Vec<Pc> = vec![program.procedures[procedure].entry];
+    while let Some(pc) = waiting.pop() {
+        if seen.insert(pc) {
+            let op: &Op = &program.instructions[pc].op;
+            let taken: Option<bool> = match *op {
+                Op::Branch(compare, a, b, _) => {
+                    fixed(a).zip(fixed(b)).map(|(a, b)| compare.holds(a, b))
+                }
+                _ => None,
+            };
+            waiting.extend(op.target().filter(|_| taken != Some(false)));
+            waiting.extend((op.falls_through() && taken != Some(true)).then_some(pc + 1));
+        }
+    }
+    seen.into_iter().map(|pc| &program.instructions[pc]).collect()
+}

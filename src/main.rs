@@ -1,1 +1,5 @@
-fn main() {}
+//! The `catvm` command.
+
+fn main() -> std::process::ExitCode {
+    catvm::main()
+}

@@ -1,0 +1,83 @@
+//! Arguments that several commands share.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::experiment::{Error, Instance, Settings};
+use crate::problem::Problem;
+use crate::report::Format;
+use crate::vm::Engine;
+
+#[derive(Args)]
+pub struct ProblemArguments {
+    /// A tree, a circuit or a Turing machine, told apart by its contents; `-` reads standard input
+    #[arg(conflicts_with_all = ["height", "bits", "seed"])]
+    pub problem: Option<PathBuf>,
+    /// Make a random tree of this height
+    #[arg(long, value_name = "H", requires = "bits", conflicts_with = "input")]
+    height: Option<u32>,
+    /// The width of the random tree's values
+    #[arg(long, value_name = "L", requires = "height")]
+    bits: Option<u32>,
+    /// The seed of the random tree [default: 0]
+    #[arg(long, value_name = "N", requires = "height")]
+    seed: Option<u64>,
+    /// The input of a circuit or a Turing machine, or raw bits for a machine of your own
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    input: Option<String>,
+}
+
+impl ProblemArguments {
+    pub fn instance(&self) -> Result<Instance, Error> {
+        Ok(match (&self.problem, self.height.zip(self.bits), self.input.clone()) {
+            (Some(path), _, input) => Instance::Problem(Arc::new(Problem::read(path)?), input),
+            (None, Some((height, bits)), _) => {
+                Instance::Random { height, bits, seed: self.seed.unwrap_or(0) }
+            }
+            (None, None, Some(bits)) => Instance::Bits(bits),
+            (None, None, None) => Instance::Example,
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct SetArguments {
+    /// Choose a module or a parameter, such as family=digits or primes=3,5,7; `catvm list` gives the keys
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pairs: Vec<(String, String)>,
+}
+
+impl SetArguments {
+    pub fn settings(&self) -> Settings {
+        let mut settings: Settings = Settings::default();
+        self.pairs.iter().for_each(|(key, value)| settings.set(key, value));
+        settings
+    }
+}
+
+fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(key, value)| (key.to_owned(), value.to_owned()))
+        .ok_or("write it as KEY=VALUE")
+}
+
+#[derive(Args)]
+pub struct FormatArgument {
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    pub format: Format,
+}
+
+#[derive(Args)]
+pub struct EngineArgument {
+    /// Native code, or the interpreter that defines a step; the results are the same
+    #[arg(long, default_value = "compiled", value_parser = PossibleValuesParser::new(["compiled", "reference"]).map(engine_named))]
+    pub engine: Engine,
+}
+
+fn engine_named(name: String) -> Engine {
+    if name == "reference" { Engine::Reference } else { Engine::Compiled }
+}

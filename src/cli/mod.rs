@@ -1,0 +1,73 @@
+//! The command line: arguments, progress and exit codes, with a file for each command.
+
+mod arguments;
+mod completions;
+mod generate;
+mod list;
+mod output;
+mod progress;
+mod run;
+mod show;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::experiment::Error;
+
+const EXAMPLES: &str = "\
+Examples:
+  catvm run                          solve a built-in tree with the paper's algorithm
+  catvm run --height 3 --bits 2      solve a random tree
+  catvm compare                      set every algorithm side by side
+  catvm plan --height 100 --bits 64  space figures for a size that cannot be run
+  catvm help run                     the options of one command
+
+Exit codes: 0 success; 1 the machine or the check failed; 2 bad usage, bad input or a job too large.";
+
+/// An instrumented simulator of a catalytic Turing machine.
+#[derive(Parser)]
+#[command(name = "catvm", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Arguments),
+    Gen(generate::Arguments),
+    List(list::Arguments),
+    Show(show::Arguments),
+    Completions(completions::Arguments),
+}
+
+/// How a command that ran to its end went.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    Success = 0,
+    /// The machine or the check failed.
+    Failed = 1,
+    /// What a shell reports for Ctrl-C.
+    Interrupted = 130,
+}
+
+const BAD_INPUT: u8 = 2;
+
+/// Runs the `catvm` command with this process's arguments.
+pub fn main() -> ExitCode {
+    let outcome: Result<Exit, Error> = match Cli::parse().command {
+        Command::Run(arguments) => run::execute(arguments),
+        Command::Gen(arguments) => generate::execute(arguments),
+        Command::List(arguments) => list::execute(arguments),
+        Command::Show(arguments) => show::execute(arguments),
+        Command::Completions(arguments) => completions::execute(arguments),
+    };
+    match outcome {
+        Ok(exit) => ExitCode::from(exit as u8),
+        Err(error) => {
+            output::note(&format!("error: {error}"));
+            ExitCode::from(BAD_INPUT)
+        }
+    }
+}

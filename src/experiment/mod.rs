@@ -1,0 +1,29 @@
+//! Experiments: a machine with a problem and a tape.
+
+mod answer;
+mod catalogue;
+mod drive;
+mod error;
+mod instance;
+mod job;
+mod outcome;
+mod peak;
+mod primes;
+mod refusal;
+mod settings;
+mod tape;
+
+pub use error::Error;
+pub use instance::Instance;
+pub use job::Job;
+pub use outcome::{Counts, Failure, Run, Status};
+pub use tape::Tape;
+
+pub(crate) use catalogue::{Catalogue, Listing};
+pub(crate) use drive::Watcher;
+pub(crate) use job::Prepared;
+pub(crate) use peak::Share;
+pub(crate) use settings::Settings;
+
+/// The version of the JSON and RON that reports are written in.
+pub(crate) const SCHEMA: u32 = 1;

@@ -1,0 +1,86 @@
+//! `list` and `show` as text.
+
+use super::{Report, Table, assignments};
+use crate::experiment::{Catalogue, Listing};
+use crate::files::{approximately, grouped, printable};
+
+impl Report for Catalogue {
+    fn text(&self) -> String {
+        let mut table: Table = Table::new(&["machine", "what it is"]);
+        for machine in &self.machines {
+            table.push([&machine.name, &machine.about]);
+            let offered = |key: &String| match machine.modules.iter().find(|(slot, _)| slot == key)
+            {
+                Some((_, modules)) => format!("{key}={}|FILE", modules.join("|")),
+                None => key.clone(),
+            };
+            if !machine.settings.is_empty() {
+                table.push([
+                    "",
+                    &format!(
+                        "--set {}",
+                        machine.settings.iter().map(offered).collect::<Vec<String>>().join(", ")
+                    ),
+                ]);
+            }
+        }
+        table.text()
+    }
+}
+
+impl Report for Listing {
+    fn text(&self) -> String {
+        let mut summary: Table = Table::new(&["", ""]);
+        summary.push(["machine", &format!("{} {}", self.machine, assignments(&self.modules))]);
+        summary.push(["about", &self.about]);
+        summary.push(["params", &assignments(&self.params)]);
+        summary.push(["tape", &format!("{} bits", grouped(&self.tape_bits))]);
+        summary.push(["program", &format!("{} instructions", self.instructions)]);
+        let mut bounds: Table = Table::new(&["bound", "#value", "formula"]);
+        for ((name, bound), (_, formula)) in
+            self.bounds.named().into_iter().zip(self.formulas.named())
+        {
+            bounds.push([name, &approximately(&bound.0), formula]);
+        }
+        let mut sections: Vec<String> = vec![summary.text(), bounds.text()];
+        for (title, declared) in
+            [("constant", &self.constants), ("global", &self.globals), ("view", &self.views)]
+        {
+            let mut table: Table = Table::new(&[title, "#bits", ""]);
+            declared
+                .iter()
+                .for_each(|entry| table.push([&entry.name, &entry.bits.to_string(), &entry.note]));
+            sections.extend((!declared.is_empty()).then(|| table.text()));
+        }
+        for procedure in &self.procedures {
+            let mut frame: Table = Table::new(&["", ""]);
+            let fields =
+                procedure.fields.iter().map(|field| format!("{}:{}", field.name, field.bits));
+            frame.push([
+                "  bits:",
+                &[format!("return:{}", procedure.return_bits)]
+                    .into_iter()
+                    .chain(fields)
+                    .collect::<Vec<String>>()
+                    .join(" "),
+            ]);
+            let mut code: Table = Table::new(&["#    pc", "#line", "#frame", "instruction"]);
+            procedure.code.iter().for_each(|line| {
+                code.push([
+                    &line.pc.to_string(),
+                    &line.line.to_string(),
+                    &line.frame_bits.to_string(),
+                    &line.instruction,
+                ])
+            });
+            sections.push(format!(
+                "proc {} ({})\n{}{}",
+                procedure.name,
+                printable(&procedure.file),
+                frame.text(),
+                code.text()
+            ));
+        }
+        sections.join("\n")
+    }
+}

@@ -8,6 +8,7 @@ mod files;
 mod lang;
 mod problem;
 mod report;
+mod trace;
 mod vm;
 
 #[doc(hidden)]

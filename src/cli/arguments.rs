@@ -1,6 +1,6 @@
 //! Arguments that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
@@ -32,15 +32,21 @@ pub struct ProblemArguments {
 
 impl ProblemArguments {
     pub fn instance(&self) -> Result<Instance, Error> {
-        Ok(match (&self.problem, self.height.zip(self.bits), self.input.clone()) {
-            (Some(path), _, input) => Instance::Problem(Arc::new(Problem::read(path)?), input),
-            (None, Some((height, bits)), _) => {
-                Instance::Random { height, bits, seed: self.seed.unwrap_or(0) }
+        match self.height.zip(self.bits) {
+            Some((height, bits)) => {
+                Ok(Instance::Random { height, bits, seed: self.seed.unwrap_or(0) })
             }
-            (None, None, Some(bits)) => Instance::Bits(bits),
-            (None, None, None) => Instance::Example,
-        })
+            None => instance(self.problem.as_deref(), self.input.clone()),
+        }
     }
+}
+
+/// What PROBLEM and `--input` stand for.
+pub fn instance(problem: Option<&Path>, input: Option<String>) -> Result<Instance, Error> {
+    Ok(match problem {
+        Some(path) => Instance::Problem(Arc::new(Problem::read(path)?), input),
+        None => input.map_or(Instance::Example, Instance::Bits),
+    })
 }
 
 #[derive(Args)]

@@ -1,11 +1,23 @@
 //! The command line: arguments, progress and exit codes, with a file for each command.
 
 mod arguments;
+mod check;
+mod compare;
 mod completions;
+mod debug;
+mod every_tape;
+mod family;
 mod generate;
+mod grid;
 mod list;
+mod merge;
 mod output;
+mod pir;
+mod plan;
 mod progress;
+mod record;
+mod reduce;
+mod replay;
 mod run;
 mod show;
 
@@ -39,6 +51,15 @@ enum Command {
     Gen(generate::Arguments),
     List(list::Arguments),
     Show(show::Arguments),
+    Compare(compare::Arguments),
+    Plan(plan::Arguments),
+    Check(check::Arguments),
+    Merge(merge::Arguments),
+    Replay(replay::Arguments),
+    Debug(debug::Arguments),
+    Family(family::Arguments),
+    Reduce(reduce::Arguments),
+    Pir(pir::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -61,6 +82,15 @@ pub fn main() -> ExitCode {
         Command::Gen(arguments) => generate::execute(arguments),
         Command::List(arguments) => list::execute(arguments),
         Command::Show(arguments) => show::execute(arguments),
+        Command::Compare(arguments) => compare::execute(arguments),
+        Command::Plan(arguments) => plan::execute(arguments),
+        Command::Check(arguments) => check::execute(arguments),
+        Command::Merge(arguments) => merge::execute(arguments),
+        Command::Replay(arguments) => replay::execute(arguments),
+        Command::Debug(arguments) => debug::execute(arguments),
+        Command::Family(arguments) => family::execute(arguments),
+        Command::Reduce(arguments) => reduce::execute(arguments),
+        Command::Pir(arguments) => pir::execute(arguments),
         Command::Completions(arguments) => completions::execute(arguments),
     };
     match outcome {

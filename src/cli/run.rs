@@ -8,7 +8,7 @@ use super::Exit;
 use super::arguments::{EngineArgument, FormatArgument, ProblemArguments, SetArguments};
 use super::output::{check_outputs, note, print};
 use super::progress::RunProgress;
-use crate::experiment::{Error, Job, Prepared, Run, Status, Watcher};
+use crate::experiment::{Error, Job, Prepared, Run, Status, Tape, Watcher};
 use crate::files::write_whole;
 use crate::lang::{Bounds, Machine};
 use crate::report::Report;
@@ -79,6 +79,13 @@ impl Arguments {
 pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
     arguments.check_outputs()?;
     let job: Job = arguments.job()?;
+    if job.tape == Tape::All {
+        return super::every_tape::execute(
+            &job,
+            arguments.dump_tape.as_deref(),
+            arguments.format.format,
+        );
+    }
     let prepared: Prepared = job.prepare()?;
     if prepared.executable.engine() != job.engine {
         note("note: native code is not available here, so the reference engine runs this job");

@@ -7,6 +7,7 @@ use std::time::Instant;
 use num_bigint::BigUint;
 
 use super::drive::{Finish, Watcher, drive};
+use super::family::{self, Advice};
 use super::instance::{Description, Encoded};
 use super::outcome::Heading;
 use super::refusal::Refusal;
@@ -39,6 +40,21 @@ pub struct Job {
     pub(crate) engine: Engine,
     /// Each one given replaces the machine's own bound.
     pub(crate) limits: Bounds<Option<u64>>,
+}
+
+/// A job with its modules loaded.
+struct Assembled {
+    assembly: Arc<Assembly>,
+    settings: Settings,
+    /// The parameters that the instance and the advice give.
+    given: Values,
+    advice: Option<Advice>,
+}
+
+impl Assembled {
+    fn link(&self) -> Result<Linked, Error> {
+        Ok(Linked::new(&self.assembly, &self.settings.values(&self.assembly, &self.given)?)?)
+    }
 }
 
 /// A job that is compiled and has its input, and can run on any number of tapes.
@@ -113,36 +129,40 @@ impl Job {
         Ok(prepared.run(&mut vm, &self.tape.to_string(), &mut []))
     }
 
-    /// Loads the modules. Returns them with the parameters that the instance gives.
-    fn assemble(&self) -> Result<(Arc<Assembly>, Values), Error> {
-        let Description { module, parameters } =
+    /// Works out the settings in force, and loads the modules that they choose.
+    fn assemble(&self) -> Result<Assembled, Error> {
+        let Description { module, parameters: mut given } =
             self.instance.for_machine(&self.machine)?.describe()?;
-        let mut choices: BTreeMap<String, String> = self.settings.choices(&self.machine);
+        let mut settings: Settings = self.settings.clone();
+        let advice: Option<Advice> = family::resolve(self, &mut settings, &mut given)?;
+        let mut choices: BTreeMap<String, String> = settings.choices(&self.machine);
         choices.extend(module.map(|module| (TREE.to_owned(), module.to_owned())));
-        Ok((Arc::new(Assembly::new(&self.machine, &choices)?), parameters))
+        Ok(Assembled {
+            assembly: Arc::new(Assembly::new(&self.machine, &choices)?),
+            settings,
+            given,
+            advice,
+        })
     }
 
     /// The keys that `set` takes for this machine and instance.
     pub(crate) fn keys(&self) -> Result<Vec<String>, Error> {
-        let (assembly, given): (Arc<Assembly>, Values) = self.assemble()?;
+        let Assembled { assembly, given, .. } = self.assemble()?;
         Ok(Settings::keys(&assembly, &given))
     }
 
     /// Links the machine at the instance's size, which may be too large to run.
     pub(crate) fn link(&self) -> Result<Linked, Error> {
-        let (assembly, given): (Arc<Assembly>, Values) = self.assemble()?;
-        Ok(Linked::new(&assembly, &self.settings.values(&assembly, &given)?)?)
+        self.assemble()?.link()
     }
 
     pub(crate) fn prepare(&self) -> Result<Prepared, Error> {
-        self.prepare_linked(self.link()?)
-    }
-
-    /// `linked` is what `link` returned.
-    pub(crate) fn prepare_linked(&self, linked: Linked) -> Result<Prepared, Error> {
+        let assembled: Assembled = self.assemble()?;
+        let linked: Linked = assembled.link()?;
         Refusal::check(&linked, self.engine, self.limits.steps.is_some())?;
         let program: Program = linked.program()?.clone();
-        let Encoded { tape, expected } = self.instance.for_machine(&self.machine)?.encode()?;
+        let Encoded { mut tape, expected } = self.instance.for_machine(&self.machine)?.encode()?;
+        tape.extend(assembled.advice.map(|advice| advice.tape).unwrap_or_default());
         let progress: Option<(usize, u64)> = self.progress(&linked, &program)?;
         let executable: Executable = Executable::new(program, self.engine)
             .map_err(|cause| Error::about(self.machine.name(), cause))?;

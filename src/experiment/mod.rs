@@ -4,6 +4,7 @@ mod answer;
 mod catalogue;
 mod drive;
 mod error;
+mod grid;
 mod instance;
 mod job;
 mod outcome;
@@ -13,6 +14,15 @@ mod refusal;
 mod settings;
 mod tape;
 
+pub(crate) mod budget;
+pub(crate) mod compare;
+pub(crate) mod every_tape;
+pub(crate) mod family;
+pub(crate) mod pir;
+pub(crate) mod plan;
+pub(crate) mod reduction;
+pub(crate) mod replay;
+
 pub use error::Error;
 pub use instance::Instance;
 pub use job::Job;
@@ -21,7 +31,9 @@ pub use tape::Tape;
 
 pub(crate) use catalogue::{Catalogue, Listing};
 pub(crate) use drive::Watcher;
+pub(crate) use grid::Grid;
 pub(crate) use job::Prepared;
+pub(crate) use outcome::Heading;
 pub(crate) use peak::Share;
 pub(crate) use settings::Settings;
 

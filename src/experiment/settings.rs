@@ -45,6 +45,10 @@ impl Settings {
         self.0.insert(key.trim().to_owned(), value.trim().to_owned());
     }
 
+    pub fn remove(&mut self, key: &str) -> Option<String> {
+        self.0.remove(key)
+    }
+
     pub fn get(&self, key: &str) -> Option<&str> {
         self.0.get(key).map(String::as_str)
     }

@@ -25,6 +25,8 @@ pub enum Tape {
     Random(u64),
     /// The tape that forces the largest offset on registers over Z_m. All ones for a machine with none.
     Worst,
+    /// Each possible tape in turn. This is for `run --tape all` and for budgets; a single run refuses it.
+    All,
     /// The first bits of a file, the low bit of each byte first.
     File(PathBuf),
 }
@@ -33,6 +35,8 @@ pub enum Tape {
 enum TapeError {
     #[error("the seed is not a whole number below 2^64")]
     Seed,
+    #[error("this needs one tape; every tape is for `run` and `check`")]
+    NotOneTape,
     #[error("the tape file is too short: it has {found} bytes, and the machine borrows {bits} bits, which is {} bytes", .bits.div_ceil(8))]
     TooShort { found: usize, bits: usize },
 }
@@ -52,6 +56,7 @@ impl FromStr for Tape {
             ("zeros", _) => Ok(Self::Zeros),
             ("ones", _) => Ok(Self::Ones),
             ("worst", _) => Ok(Self::Worst),
+            ("all", _) => Ok(Self::All),
             ("random", _) => Ok(Self::default()),
             (_, Some(seed)) => seed
                 .parse()
@@ -74,6 +79,7 @@ impl fmt::Display for Tape {
             Self::Zeros => f.write_str("zeros"),
             Self::Ones => f.write_str("ones"),
             Self::Random(seed) => write!(f, "random:{seed}"),
+            Self::All => f.write_str("all"),
             Self::Worst => f.write_str("worst"),
             Self::File(path) => path.display().fmt(f),
         }
@@ -93,6 +99,7 @@ impl Tape {
                 Bits::from_vec((0..length.div_ceil(64)).map(|_| generator.next_u64()).collect())
             }
             Self::Worst => worst(linked, length)?,
+            Self::All => return Err(InputError::new("--tape all", TapeError::NotOneTape)),
             Self::File(path) => {
                 let bytes: Vec<u8> = read_first_bytes(path, length.div_ceil(8) as u64)?;
                 if bytes.len() * 8 < length {

@@ -10,7 +10,7 @@ mod write;
 
 pub(crate) use data::parse_data;
 pub use error::InputError;
-pub(crate) use figures::{approximately, grouped};
+pub(crate) use figures::{approximately, grouped, log10};
 pub use integer::Integer;
 pub(crate) use integer::{serialize_integer, serialize_named};
 pub(crate) use source::{Source, read_bytes, read_first_bytes};

@@ -1,9 +1,11 @@
 //! The problems that catvm solves: how they are read, and how they are evaluated directly.
 
 mod circuit;
+pub(crate) mod encoding;
+pub(crate) mod family;
 mod format;
 mod lines;
-mod numbers;
+pub(crate) mod numbers;
 mod tree;
 mod turing;
 

@@ -3,12 +3,21 @@
 mod catalogue;
 mod run;
 mod table;
+mod tabular;
+
+pub(crate) mod budget;
+pub(crate) mod compare;
+pub(crate) mod every_tape;
+pub(crate) mod family;
+pub(crate) mod plan;
+pub(crate) mod replay;
 
 use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
 use serde::Serialize;
 
 pub(crate) use table::Table;
+pub(crate) use tabular::{TableFormat, Tabular};
 
 /// The formats that every report has.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]

@@ -2,4 +2,12 @@
 
 mod support;
 
+mod budgets;
+mod compare;
+mod families;
 mod matching_vectors;
+mod plan;
+mod reductions;
+mod retrieval;
+mod rivals;
+mod traces;

@@ -1,0 +1,1 @@
+//! The options of `run` that record a trace.

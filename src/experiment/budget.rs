@@ -1,0 +1,1 @@
+//! Budgets: checks over a grid, baselines and shards.

@@ -1,0 +1,1 @@
+//! One job on every possible catalytic tape.

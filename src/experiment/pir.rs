@@ -1,0 +1,1 @@
+//! The private retrieval protocol.

@@ -1,0 +1,1 @@
+//! Space figures without a run.

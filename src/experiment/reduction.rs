@@ -1,0 +1,1 @@
+//! Circuits, Turing machines and wide trees as binary trees.

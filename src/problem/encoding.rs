@@ -1,0 +1,1 @@
+//! Circuits and Turing machines on the input tape.

@@ -1,0 +1,1 @@
+//! Matching-vector families as tables.

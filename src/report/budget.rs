@@ -1,0 +1,1 @@
+//! Checks as text and as JUnit XML.

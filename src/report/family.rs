@@ -1,0 +1,1 @@
+//! Families and retrieval as text.

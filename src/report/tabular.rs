@@ -1,0 +1,114 @@
+//! Reports that are one table, in the formats for spreadsheets and papers too.
+
+use super::{Format, Report, Table};
+use crate::files::printable;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum TableFormat {
+    #[default]
+    Text,
+    Json,
+    Ron,
+    Csv,
+    Markdown,
+    Latex,
+}
+
+pub trait Tabular: Report {
+    /// The table for a paper.
+    fn table(&self) -> Table;
+
+    /// The table for a spreadsheet: every figure exact, in bare digits.
+    fn data(&self) -> Table;
+
+    fn render_table(&self, format: TableFormat) -> String {
+        match format {
+            TableFormat::Text => self.render(Format::Text),
+            TableFormat::Json => self.render(Format::Json),
+            TableFormat::Ron => self.render(Format::Ron),
+            TableFormat::Csv => csv(&self.data()),
+            TableFormat::Markdown => markdown(&self.table()),
+            TableFormat::Latex => latex(&self.table()),
+        }
+    }
+}
+
+/// The titles and then the rows, each cell escaped.
+fn lines(table: &Table, escape: fn(&str) -> String) -> Vec<Vec<String>> {
+    let titles: Vec<String> = table.columns.iter().map(|column| column.title.clone()).collect();
+    [&titles]
+        .into_iter()
+        .chain(&table.rows)
+        .map(|row| {
+            (0..titles.len())
+                .map(|column| escape(&printable(row.get(column).map_or("", String::as_str))))
+                .collect()
+        })
+        .collect()
+}
+
+fn csv(table: &Table) -> String {
+    // A spreadsheet would run such a cell as a formula.
+    let defuse = |cell: &str| {
+        if cell.trim_start().starts_with(['=', '+', '-', '@']) {
+            format!("'{cell}")
+        } else {
+            cell.to_owned()
+        }
+    };
+    let mut writer: csv::Writer<Vec<u8>> = csv::Writer::from_writer(Vec::new());
+    for line in lines(table, defuse) {
+        writer
+            .write_record(line)
+            .unwrap_or_else(|error| unreachable!("equal rows, written to memory: {error}"));
+    }
+    String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+}
+
+fn markdown(table: &Table) -> String {
+    let escape = |cell: &str| {
+        let plain: String = cell
+            .chars()
+            .flat_map(|c| "\\`*_[]|$~".contains(c).then_some('\\').into_iter().chain([c]))
+            .collect();
+        html_escape::encode_text(&plain).into_owned()
+    };
+    let mut lines: Vec<Vec<String>> = lines(table, escape);
+    lines.insert(
+        1,
+        table
+            .columns
+            .iter()
+            .map(|column| if column.numeric { "---:" } else { "---" }.to_owned())
+            .collect(),
+    );
+    lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect()
+}
+
+fn latex(table: &Table) -> String {
+    let escape = |cell: &str| {
+        cell.chars()
+            .map(|c| match c {
+                '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+                '\\' => "\\textbackslash{}".to_owned(),
+                '~' => "\\textasciitilde{}".to_owned(),
+                '^' => "\\textasciicircum{}".to_owned(),
+                '<' => "\\textless{}".to_owned(),
+                '>' => "\\textgreater{}".to_owned(),
+                '|' => "\\textbar{}".to_owned(),
+                // After a line break these would be read as its options.
+                '[' | '*' => format!("{{{c}}}"),
+                _ => c.to_string(),
+            })
+            .collect()
+    };
+    let alignment: String =
+        table.columns.iter().map(|column| if column.numeric { 'r' } else { 'l' }).collect();
+    let lines: Vec<String> =
+        lines(table, escape).iter().map(|line| format!("{} \\\\\n", line.join(" & "))).collect();
+    format!(
+        "\\begin{{tabular}}{{{alignment}}}\n\\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}\n",
+        lines[0],
+        lines[1..].concat()
+    )
+}

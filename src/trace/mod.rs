@@ -1,0 +1,1 @@
+//! Traces: record, replay and seek.

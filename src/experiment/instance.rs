@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use num_bigint::BigUint;
+
 use super::Error;
 use super::answer::Expected;
 use super::settings::{TREE, Values};
@@ -38,6 +40,7 @@ pub enum Instance {
 pub struct Description {
     /// The module for the machine's `tree` slot.
     pub module: Option<&'static str>,
+    /// Among them is `input_bits`, the length of the instance on the input tape.
     pub parameters: Values,
 }
 
@@ -92,18 +95,6 @@ impl Instance {
     }
 
     pub(super) fn describe(&self) -> Result<Description, Error> {
-        let stored =
-            |height: u32, bits: u32, values: num_bigint::BigUint, shared: bool| Description {
-                module: Some("stored"),
-                parameters: [
-                    ("h", height.into()),
-                    ("l", bits.into()),
-                    ("values", values),
-                    ("shared_table", shared.into()),
-                ]
-                .map(|(name, value)| (name.to_owned(), value))
-                .into(),
-            };
         match self {
             Self::Example => Self::from(Tree::example()).describe(),
             &Self::Random { height, bits, .. }
@@ -112,7 +103,7 @@ impl Instance {
                 Err(Error::about(format!("--height {height} --bits {bits}"), InstanceError::Shape))
             }
             &Self::Random { height, bits, .. } => {
-                Ok(stored(height, bits, num_bigint::BigUint::from(1u8) << bits, false))
+                Ok(stored(height, bits, BigUint::from(1u8) << bits, false))
             }
             Self::Problem(problem, input) => match &**problem {
                 Problem::Tree(_) if input.is_some() => {
@@ -167,4 +158,22 @@ fn parse_bits(text: &str) -> Result<Bits, Error> {
             }
         })
         .collect()
+}
+
+/// A binary tree that is written out on the input tape.
+fn stored(height: u32, bits: u32, values: BigUint, shared: bool) -> Description {
+    let leaves: BigUint = BigUint::from(1u8) << height;
+    let tables: BigUint = if shared { height.min(1).into() } else { &leaves - 1u8 };
+    let input_bits: BigUint = (leaves + tables * &values * &values) * bits;
+    let parameters: [(&str, BigUint); 5] = [
+        ("h", height.into()),
+        ("l", bits.into()),
+        ("values", values),
+        ("shared_table", shared.into()),
+        ("input_bits", input_bits),
+    ];
+    Description {
+        module: Some("stored"),
+        parameters: parameters.map(|(name, value)| (name.to_owned(), value)).into(),
+    }
 }

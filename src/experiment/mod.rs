@@ -30,7 +30,7 @@ pub use outcome::{Counts, Failure, Run, Status};
 pub use tape::Tape;
 
 pub(crate) use catalogue::{Catalogue, Listing};
-pub(crate) use drive::Watcher;
+pub(crate) use drive::{Watcher, drive};
 pub(crate) use grid::Grid;
 pub(crate) use job::Prepared;
 pub(crate) use outcome::Heading;

@@ -55,6 +55,8 @@ pub struct Run {
     pub fault: Option<Failure>,
     #[serde(serialize_with = "serialize_named")]
     pub(crate) modules: Vec<(String, String)>,
+    /// False if the family is a table on the input tape, and so advice.
+    pub(crate) uniform: bool,
     pub(crate) tape: String,
     /// The engine that really ran it.
     pub engine: Engine,
@@ -179,6 +181,7 @@ impl Run {
             bounds: heading.bounds.clone(),
             fault: message.map(|message| Failure::new(vm, finish.stop.as_ref(), message)),
             modules: heading.modules.clone(),
+            uniform: lookup(&heading.params, "advice_bits").is_none(),
             tape: tape.to_owned(),
             engine: vm.executable().engine(),
             cost_model: COST_MODEL,

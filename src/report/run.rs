@@ -30,6 +30,9 @@ pub(super) fn summary(run: &Run) -> Table {
     if !run.params.is_empty() {
         table.push(["params", &assignments(&run.params)]);
     }
+    if !run.uniform {
+        table.push(["family", "a table on the input tape: this is advice, and not uniform"]);
+    }
     table.push(["status", &run.status.to_string()]);
     if let Some(output) = &run.output {
         table.push(["output", if output.is_empty() { "(empty)" } else { output }]);

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::formula::Formula;
-use super::origin::{Origin, built_in_machines};
+use super::origin::{Origin, PREFIX, built_in_machines};
 use crate::files::{InputError, Source, Unknown, parse_data};
 
 const MANIFEST: &str = "machine.ron";
@@ -136,6 +136,9 @@ impl Machine {
         let origin: Origin =
             match built_in.iter().find(|name| name.eq_ignore_ascii_case(name_or_path)) {
                 Some(name) => Origin::BuiltIn(PathBuf::from(name).join(MANIFEST)),
+                None if name_or_path.starts_with(PREFIX) => {
+                    Origin::Disk(PathBuf::new()).beside(name_or_path)
+                }
                 None if path.is_dir() => Origin::Disk(path.join(MANIFEST)),
                 None if path.exists()
                     || name_or_path == "-"

@@ -9,7 +9,7 @@ use crate::files::{InputError, Source, Unknown};
 static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/machines");
 
 /// Starts a path into the built-in `machines/` folder.
-const PREFIX: &str = "catvm:";
+pub const PREFIX: &str = "catvm:";
 /// The largest manifest or module, in bytes.
 const MAX_SOURCE_BYTES: u64 = 1 << 20;
 

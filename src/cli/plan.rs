@@ -1,11 +1,44 @@
 //! `catvm plan`
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use clap::Args;
+
 use super::Exit;
-use crate::experiment::Error;
+use super::grid::GridArguments;
+use super::output::print;
+use super::progress::Meter;
+use crate::experiment::plan::Plan;
+use crate::experiment::{Error, Grid};
+use crate::report::Tabular;
 
-#[derive(clap::Args)]
-pub struct Arguments {}
+const EXAMPLES: &str = "\
+Examples:
+  catvm plan --height 1000 --bits 1000
+  catvm plan --height 100 --bits 64 --set epsilon=1/2
+  catvm plan --height 1..200 --bits 64 --machine mv --machine pebbling
+  catvm plan --height 1 --bits 1..400 --machine mv --set family=grolmusz,digits
+  catvm plan circuit.bench --input 101 --format json";
 
-pub fn execute(_: Arguments) -> Result<Exit, Error> {
-    todo!()
+/// Give free bits, catalytic bits and a step bound with no run, at any size
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    grid: GridArguments,
+}
+
+pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
+    let plan: Plan = plan(&arguments.grid.grid()?)?;
+    print(&plan.render_table(arguments.grid.format))?;
+    Ok(Exit::Success)
+}
+
+fn plan(grid: &Grid) -> Result<Plan, Error> {
+    let (meter, finished): (Meter, AtomicU64) = (Meter::start(), AtomicU64::new(0));
+    let total: u64 = (grid.jobs.len() * grid.instances.len()) as u64;
+    Plan::new(grid, &|| {
+        let done: u64 = finished.fetch_add(1, Ordering::Relaxed) + 1;
+        meter.update(done, total, || format!("{done} of {total} rows"));
+    })
 }

@@ -1,1 +1,147 @@
 //! A plan as a table.
+
+use super::{Report, Table, Tabular, assignments};
+use crate::experiment::plan::{Axis, Crossover, Plan, Row};
+use crate::files::{Integer, approximately};
+
+/// How many of the sizes at which one series overtakes another are printed.
+const SIZES_PRINTED: usize = 8;
+
+const LEGEND: &str = "Nothing was run. Free bits come from the program's frames and calls; steps are an upper bound.\n";
+const JUMPS: &str =
+    "Grolmusz's d grows in jumps, so two series can change places more than once.\n";
+
+impl Report for Plan {
+    fn text(&self) -> String {
+        let mut text: String = self.table().text() + "\n" + LEGEND;
+        if !self.crossovers.is_empty() {
+            text += &format!("\ncrossovers:\n{}", crossovers(&self.crossovers).text());
+        }
+        let mut modules = self.rows.iter().flat_map(|row| &row.modules);
+        if self.crossovers.iter().any(|crossover| !crossover.lasts)
+            && modules.any(|(_, module)| module == "grolmusz")
+        {
+            text += JUMPS;
+        }
+        text
+    }
+}
+
+impl Tabular for Plan {
+    fn table(&self) -> Table {
+        let mut table: Table = Table::new(&[
+            "machine",
+            "#h",
+            "#l",
+            "#free bits",
+            "#free bound",
+            "#catalytic bits",
+            "#steps",
+            "parameters",
+        ]);
+        let rounded = |figure: &Integer| approximately(&figure.0);
+        for row in &self.rows {
+            let figures: [Option<&Integer>; 6] = [
+                row.param("h"),
+                row.param("l"),
+                row.free_bits.as_ref(),
+                row.bounds.as_ref().map(|bounds| &bounds.free_bits),
+                row.catalytic_bits.as_ref(),
+                row.steps.as_ref(),
+            ];
+            let mut cells: Vec<String> = vec![row.series.clone()];
+            cells.extend(figures.map(|figure| figure.map_or("-".to_owned(), rounded)));
+            let remarks: [String; 2] = [other_params(row, rounded), remark(row)];
+            cells.push(remarks.join(" ").trim().to_owned());
+            table.push(cells);
+        }
+        table
+    }
+
+    fn data(&self) -> Table {
+        let mut table: Table = Table::new(&[
+            "machine",
+            "series",
+            "#h",
+            "#l",
+            "#free_bits",
+            "#catalytic_bits",
+            "#steps",
+            "#free_bits_bound",
+            "#catalytic_bits_bound",
+            "modules",
+            "params",
+            "remark",
+        ]);
+        for row in &self.rows {
+            let figures: [Option<&Integer>; 7] = [
+                row.param("h"),
+                row.param("l"),
+                row.free_bits.as_ref(),
+                row.catalytic_bits.as_ref(),
+                row.steps.as_ref(),
+                row.bounds.as_ref().map(|bounds| &bounds.free_bits),
+                row.bounds.as_ref().map(|bounds| &bounds.catalytic_bits),
+            ];
+            let mut cells: Vec<String> = vec![row.machine.clone(), row.series.clone()];
+            cells.extend(figures.map(|figure| figure.map(Integer::to_string).unwrap_or_default()));
+            cells.extend([
+                assignments(&row.modules),
+                other_params(row, Integer::to_string),
+                remark(row),
+            ]);
+            table.push(cells);
+        }
+        table
+    }
+}
+
+/// The parameters that have no column of their own.
+fn other_params(row: &Row, write: impl Fn(&Integer) -> String) -> String {
+    let others: Vec<(String, String)> = row
+        .params
+        .iter()
+        .filter(|(name, _)| name != "h" && name != "l")
+        .map(|(name, value)| (name.clone(), write(value)))
+        .collect();
+    assignments(&others)
+}
+
+fn remark(row: &Row) -> String {
+    match (&row.reason, row.past_bounds().as_slice()) {
+        (Some(reason), _) => format!("no figures: {reason}"),
+        (None, []) => String::new(),
+        (None, counters) => format!("(ABOVE its declared bound on {})", counters.join(" and ")),
+    }
+}
+
+/// A line for each direction in which a pair changes places.
+pub(super) fn crossovers(all: &[Crossover]) -> Table {
+    let mut table: Table = Table::new(&["counter", "with", "machine", "drops below", "at"]);
+    // The crossovers of one pair along one line end with the one that lasts, and they alternate.
+    for pair in all.split_inclusive(|crossover| crossover.lasts) {
+        for skipped in (0..pair.len().min(2)).rev() {
+            let same_way: Vec<&Crossover> =
+                pair.iter().rev().skip(skipped).step_by(2).rev().collect();
+            let last: &Crossover = same_way[same_way.len() - 1];
+            let (held, growing, size): (String, &str, fn(&Crossover) -> u32) = match last.along {
+                Axis::Height => (format!("l = {}", last.l), "h", |at| at.h),
+                Axis::Bits => (format!("h = {}", last.h), "l", |at| at.l),
+            };
+            let hidden: usize = same_way.len().saturating_sub(SIZES_PRINTED);
+            let mut sizes: Vec<String> = same_way.iter().map(|at| size(at).to_string()).collect();
+            if hidden > 0 {
+                sizes.splice(1..=hidden, [format!("({hidden} more)")]);
+            }
+            let end: &str = if last.lasts { " and stays" } else { "" };
+            table.push([
+                &last.counter.replace('_', " "),
+                &held,
+                &last.smaller,
+                &last.larger,
+                &format!("{growing} = {}{end}", sizes.join(", ")),
+            ]);
+        }
+    }
+    table
+}

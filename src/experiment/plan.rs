@@ -1,1 +1,0 @@
-//! Space figures without a run.

@@ -1,0 +1,166 @@
+//! Space and step figures with no run, from the linked program alone.
+
+mod crossover;
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::{Error, Grid, Instance, Job, SCHEMA, Settings};
+use crate::files::{Integer, serialize_named};
+use crate::lang::{Bounds, Linked};
+
+pub use crossover::{Axis, Crossover};
+
+/// What `catvm plan` prints.
+#[derive(Serialize)]
+pub struct Plan {
+    schema: u32,
+    /// Every series at the first size, then at the second, and so on.
+    pub rows: Vec<Row>,
+    pub crossovers: Vec<Crossover>,
+}
+
+/// One machine at one size.
+#[derive(Serialize)]
+pub struct Row {
+    pub machine: String,
+    /// The machine, with whatever tells it from other rows of the same machine and size.
+    pub series: String,
+    #[serde(serialize_with = "serialize_named")]
+    pub modules: Vec<(String, String)>,
+    #[serde(serialize_with = "serialize_named")]
+    pub params: Vec<(String, Integer)>,
+    /// The deepest stack of frames that the call graph allows.
+    pub free_bits: Option<Integer>,
+    /// The length of the tape that the machine borrows.
+    pub catalytic_bits: Option<Integer>,
+    /// An upper bound.
+    pub steps: Option<Integer>,
+    /// What the manifest declares.
+    pub bounds: Option<Bounds<Integer>>,
+    /// Why the figures are missing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+}
+
+impl Plan {
+    /// Plans every cell, on all cores. `advance` is called as each is finished.
+    ///
+    /// A cell that cannot be linked is a row with a reason. It is an error if the instance or a
+    /// setting is to blame, or if no cell has figures.
+    pub fn new(grid: &Grid, advance: &(dyn Fn() + Sync)) -> Result<Self, Error> {
+        let series: Vec<String> = series_names(&grid.jobs);
+        let cell = |index: usize| {
+            let job: &Job = &grid.jobs[index % series.len()];
+            job.clone().instance(grid.instances[index / series.len()].clone())
+        };
+        let planned: Vec<Result<Row, Error>> = (0..grid.instances.len() * series.len())
+            .into_par_iter()
+            .map(|index| {
+                let row: Result<Row, Error> = Row::new(&cell(index), &series[index % series.len()]);
+                advance();
+                row
+            })
+            .collect();
+        let any_figures: bool = planned.iter().any(Result::is_ok);
+        let mut rows: Vec<Row> = Vec::new();
+        for (index, row) in planned.into_iter().enumerate() {
+            rows.push(match row {
+                Ok(row) => row,
+                Err(error) if !any_figures || is_bad_input(&cell(index)) => return Err(error),
+                Err(error) => {
+                    Row::without_figures(&cell(index), &series[index % series.len()], &error)
+                }
+            });
+        }
+        let crossovers: Vec<Crossover> = crossover::find(&grid.instances, &rows);
+        Ok(Self { schema: SCHEMA, rows, crossovers })
+    }
+}
+
+impl Row {
+    fn new(job: &Job, series: &str) -> Result<Self, Error> {
+        let linked: Linked = job.link()?;
+        Ok(Self {
+            machine: job.machine.name().to_owned(),
+            series: series.to_owned(),
+            modules: linked.assembly().filled_slots().to_vec(),
+            params: linked.reported(),
+            free_bits: Some(Integer(linked.planned_free_bits()?)),
+            catalytic_bits: Some(Integer(linked.tape_bits.clone())),
+            steps: Some(Integer(linked.bounds.steps.clone())),
+            bounds: Some(linked.bounds.map(|bound| Integer(bound.clone()))),
+            reason: None,
+        })
+    }
+
+    fn without_figures(job: &Job, series: &str, error: &Error) -> Self {
+        let params: Vec<(String, Integer)> = match job.instance {
+            Instance::Random { height, bits, .. } => [("h", height), ("l", bits)]
+                .map(|(name, size)| (name.to_owned(), u64::from(size).into()))
+                .into(),
+            _ => Vec::new(),
+        };
+        Self {
+            machine: job.machine.name().to_owned(),
+            series: series.to_owned(),
+            modules: Vec::new(),
+            params,
+            free_bits: None,
+            catalytic_bits: None,
+            steps: None,
+            bounds: None,
+            reason: error.to_string().lines().next().map(str::to_owned),
+        }
+    }
+
+    pub fn param(&self, name: &str) -> Option<&Integer> {
+        self.params.iter().find(|(param, _)| param == name).map(|(_, value)| value)
+    }
+
+    /// The two counters of space, each with its name, if the row has figures.
+    pub fn space(&self) -> Option<[(&'static str, &Integer); 2]> {
+        Some([
+            ("free_bits", self.free_bits.as_ref()?),
+            ("catalytic_bits", self.catalytic_bits.as_ref()?),
+        ])
+    }
+
+    /// The counters whose planned figure is above the machine's own bound.
+    pub fn past_bounds(&self) -> Vec<&'static str> {
+        let (Some(space), Some(bounds)) = (self.space(), &self.bounds) else { return Vec::new() };
+        space
+            .into_iter()
+            .zip(bounds.named())
+            .filter_map(|((name, planned), (_, bound))| (planned > bound).then_some(name))
+            .collect()
+    }
+}
+
+/// Whether a job that cannot be linked has a bad instance, or settings that fail on the example too.
+fn is_bad_input(job: &Job) -> bool {
+    let example: Job = job.clone().instance(Instance::Example);
+    job.keys().is_err()
+        || example.link().is_err()
+            && Job { settings: Settings::default(), ..example }.link().is_ok()
+}
+
+/// Each job's machine, with the settings in which it differs from other jobs of that name.
+fn series_names(jobs: &[Job]) -> Vec<String> {
+    let mut plain: Vec<String> = Vec::new();
+    let mut names: Vec<String> = Vec::new();
+    for job in jobs {
+        let namesakes = || jobs.iter().filter(|other| other.machine.name() == job.machine.name());
+        let mut name: String = job.machine.name().to_owned();
+        for (key, value) in job.settings.iter() {
+            if namesakes().any(|other| other.settings.get(key) != Some(value)) {
+                name += &format!(" {key}={value}");
+            }
+        }
+        // A user's copy of a machine often keeps its name.
+        let earlier: usize = plain.iter().filter(|other| **other == name).count();
+        names.push(if earlier == 0 { name.clone() } else { format!("{name} ({})", earlier + 1) });
+        plain.push(name);
+    }
+    names
+}

@@ -107,14 +107,8 @@ impl<'a> Analysis<'a> {
 
 /// The instructions of a procedure, without those that a test on constants alone rules out.
 fn reachable(program: &Program, procedure: usize) -> Vec<&Instruction> {
-    let fixed = |operand: Operand| match operand {
-        Operand::Literal(value) => Some(value),
-        // `u64::MAX` stands for every larger constant.
-        Operand::Constant(constant) => {
-            Some(program.constants[constant].value).filter(|&value| value < u64::MAX)
-        }
-        Operand::Global(_) | Operand::Local(_) => None,
-    };
+    // `u64::MAX` stands for every larger constant.
+    let fixed = |operand: Operand| program.fixed_value(operand).filter(|&value| value < u64::MAX);
     let mut seen: HashSet<Pc> = HashSet::new();
     let mut waiting: Vec<Pc> = vec![program.procedures[procedure].entry];
     while let Some(pc) = waiting.pop() {

@@ -140,23 +140,14 @@ impl Vm {
 
     /// Pauses after at least `least` and at most `most` steps in all.
     fn advance(&mut self, least: u64, most: u64) -> Option<Stop> {
-        let executable: Arc<Executable> = Arc::clone(&self.executable);
-        // Native code may not go past this. It comes down when native code meets a fault.
-        let mut horizon: u64 = most.min(self.limits.steps);
+        let limits: Limits = Limits { steps: most.min(self.limits.steps), ..self.limits };
+        // The longest burst to try. It is halved each time that one is blocked.
+        let mut reach: u64 =
+            if self.state.counters.free_bits <= limits.free_bits { u64::MAX } else { 0 };
         while self.steps() < least && !self.halted() {
-            let burst: Burst = executable.native().map_or(Burst::Declined, |native| {
-                native.run(
-                    &executable,
-                    &self.input,
-                    self.limits,
-                    &mut self.state,
-                    &mut self.workspace,
-                    least..=horizon,
-                )
-            });
-            match burst {
+            match self.burst(least, limits, reach) {
                 Burst::Ran => {}
-                Burst::FaultAfter(step) => horizon = step,
+                Burst::Blocked(within) => reach = within / 2,
                 Burst::Declined => {
                     if let Some(stop) = self.step(&mut ()) {
                         return Some(stop);
@@ -165,6 +156,35 @@ impl Vm {
             }
         }
         self.halted().then(|| self.judge())
+    }
+
+    fn burst(&mut self, least: u64, limits: Limits, reach: u64) -> Burst {
+        let Some(native) = self
+            .executable
+            .native()
+            .filter(|native| native.can_start_at(self.state.configuration.pc))
+        else {
+            return Burst::Declined;
+        };
+        let left: u64 = limits.steps.saturating_sub(self.steps());
+        // A run that is shorter than one overshoot is worth a try from its start, as it may halt in time.
+        let safe: u64 = if self.steps() == 0 && left <= native.overshoot() {
+            left
+        } else {
+            left.saturating_sub(native.overshoot())
+        };
+        let fuel: u64 = safe.min(least - self.steps()).min(reach);
+        if fuel == 0 {
+            return Burst::Declined;
+        }
+        native.run(
+            &self.executable,
+            &self.input,
+            limits,
+            &mut self.state,
+            &mut self.workspace,
+            fuel,
+        )
     }
 
     /// Compares every catalytic bit with what it was at the start.

@@ -99,6 +99,15 @@ impl Program {
         }
     }
 
+    /// The value of a literal or a constant.
+    pub fn fixed_value(&self, operand: Operand) -> Option<u64> {
+        match operand {
+            Operand::Literal(value) => Some(value),
+            Operand::Constant(constant) => Some(self.constants[constant].value),
+            Operand::Global(_) | Operand::Local(_) => None,
+        }
+    }
+
     /// The fields of a scope, from the top down.
     pub fn downwards(&self, scope: Scope) -> impl Iterator<Item = FieldId> {
         std::iter::successors(scope, |&field| self.fields[field].below)

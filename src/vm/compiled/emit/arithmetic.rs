@@ -1,0 +1,186 @@
+//! Arithmetic, with only the checks that the operands' ranges leave open.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{InstBuilder, Value};
+
+use super::{Emitter, Known};
+use crate::vm::compiled::range::Range;
+use crate::vm::{Binary, Compare, Modular};
+
+/// For operands so large that the step needs 128 bits. The modulus has been checked.
+extern "C" fn wide_modular(multiplies: u64, a: u64, b: u64, modulus: u64) -> u64 {
+    let op: Modular = if multiplies == 0 { Modular::Add } else { Modular::Mul };
+    op.apply(a, b, modulus).unwrap_or(0)
+}
+
+/// A multiplier and a shift that divide every number up to `most` exactly, within one word.
+fn reciprocal(divisor: u64, most: u128) -> Option<(u64, u32)> {
+    (0..64).find_map(|shift| {
+        let multiplier: u128 = (1u128 << shift).div_ceil(divisor.into());
+        let excess: u128 = multiplier * u128::from(divisor) - (1 << shift);
+        (excess * most < 1 << shift && multiplier * most < 1 << 64)
+            .then_some((multiplier as u64, shift))
+    })
+}
+
+impl Emitter<'_> {
+    pub(super) fn compare(&mut self, compare: Compare, a: Value, b: Value) -> Value {
+        let condition: IntCC = match compare {
+            Compare::Eq => IntCC::Equal,
+            Compare::Ne => IntCC::NotEqual,
+            Compare::Lt => IntCC::UnsignedLessThan,
+            Compare::Le => IntCC::UnsignedLessThanOrEqual,
+            Compare::Gt => IntCC::UnsignedGreaterThan,
+            Compare::Ge => IntCC::UnsignedGreaterThanOrEqual,
+        };
+        self.builder.ins().icmp(condition, a, b)
+    }
+
+    /// Faults if `a ∘ b` holds.
+    pub(super) fn forbid(&mut self, a: Known, compare: Compare, b: Known) {
+        if Range::can_hold(compare, a.range, b.range) {
+            let holds: Value = self.compare(compare, a.value, b.value);
+            self.fail_if(holds);
+        }
+    }
+
+    pub(super) fn known(&mut self, value: u64) -> Known {
+        Known { value: self.constant(value), range: Range::exactly(value) }
+    }
+
+    /// The result fits a word, or the code has faulted.
+    pub(super) fn binary(&mut self, op: Binary, a: Known, b: Known) -> Known {
+        let exact: Range = Range::binary(op, a.range, b.range).unwrap_or(Range::exactly(0));
+        if let (Some(_), Some(_), Some(result)) =
+            (a.range.constant(), b.range.constant(), exact.constant())
+        {
+            return self.known(result);
+        }
+        let value: Value = match op {
+            Binary::Add | Binary::Mul if !exact.fits_a_word() => {
+                let (value, overflows): (Value, Value) = if op == Binary::Add {
+                    self.builder.ins().uadd_overflow(a.value, b.value)
+                } else {
+                    self.builder.ins().umul_overflow(a.value, b.value)
+                };
+                self.fail_if(overflows);
+                value
+            }
+            Binary::Add => self.builder.ins().iadd(a.value, b.value),
+            Binary::Mul => self.builder.ins().imul(a.value, b.value),
+            Binary::Sub => {
+                self.forbid(a, Compare::Lt, b);
+                self.builder.ins().isub(a.value, b.value)
+            }
+            Binary::Div | Binary::Rem => self.divide(op == Binary::Rem, a, b),
+            Binary::And => self.builder.ins().band(a.value, b.value),
+            Binary::Or => self.builder.ins().bor(a.value, b.value),
+            Binary::Xor => self.builder.ins().bxor(a.value, b.value),
+            Binary::Shl => {
+                let shifted: Value = self.builder.ins().ishl(a.value, b.value);
+                if !exact.fits_a_word() {
+                    let back: Value = self.shift_right(shifted, b);
+                    let lost: Value = self.compare(Compare::Ne, back, a.value);
+                    self.fail_if(lost);
+                }
+                shifted
+            }
+            Binary::Shr => self.shift_right(a.value, b),
+            Binary::Test(compare) => {
+                let holds: Value = self.compare(compare, a.value, b.value);
+                self.builder.ins().uextend(I64, holds)
+            }
+        };
+        Known { value, range: exact.fitted(u64::MAX).unwrap_or(exact) }
+    }
+
+    /// The hardware takes a shift modulo 64, and the machine does not.
+    fn shift_right(&mut self, value: Value, by: Known) -> Value {
+        let shifted: Value = self.builder.ins().ushr(value, by.value);
+        if by.range.high < 64 {
+            return shifted;
+        }
+        let (short, zero): (Value, Value) = (
+            self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, by.value, 64),
+            self.constant(0),
+        );
+        self.builder.ins().select(short, shifted, zero)
+    }
+
+    fn require_divisor(&mut self, divisor: Known) {
+        let zero: Known = self.known(0);
+        self.forbid(divisor, Compare::Eq, zero);
+    }
+
+    fn divide(&mut self, remainder: bool, a: Known, b: Known) -> Value {
+        self.require_divisor(b);
+        if a.range.high < b.range.low {
+            return if remainder { a.value } else { self.constant(0) };
+        }
+        if let Some(value) = b
+            .range
+            .constant()
+            .filter(|&divisor| divisor > 0)
+            .and_then(|divisor| self.divide_by_constant(remainder, a, divisor))
+        {
+            return value;
+        }
+        let narrow: bool = a.range.high.max(b.range.high) <= u32::MAX.into();
+        let [a, b]: [Value; 2] = [a, b].map(|known| {
+            if narrow { self.builder.ins().ireduce(I32, known.value) } else { known.value }
+        });
+        let value: Value =
+            if remainder { self.builder.ins().urem(a, b) } else { self.builder.ins().udiv(a, b) };
+        if narrow { self.builder.ins().uextend(I64, value) } else { value }
+    }
+
+    fn divide_by_constant(&mut self, remainder: bool, a: Known, divisor: u64) -> Option<Value> {
+        if remainder && divisor.is_power_of_two() {
+            return Some(self.builder.ins().band_imm_u(a.value, (divisor - 1) as i64));
+        }
+        if remainder && a.range.high < 2 * u128::from(divisor) {
+            // Below the divisor, the difference wraps round to something larger.
+            let less: Value =
+                self.builder.ins().iadd_imm_s(a.value, (divisor as i64).wrapping_neg());
+            return Some(self.builder.ins().umin(a.value, less));
+        }
+        let (multiplier, shift): (u64, u32) = reciprocal(divisor, a.range.high)?;
+        let scaled: Value = self.builder.ins().imul_imm_u(a.value, multiplier as i64);
+        let quotient: Value = self.builder.ins().ushr_imm_u(scaled, i64::from(shift));
+        if !remainder {
+            return Some(quotient);
+        }
+        let whole: Value = self.builder.ins().imul_imm_u(quotient, divisor as i64);
+        Some(self.builder.ins().isub(a.value, whole))
+    }
+
+    pub(super) fn modular(&mut self, op: Modular, a: Known, b: Known, modulus: Known) -> Known {
+        let range: Range =
+            Range::modular(op, a.range, b.range, modulus.range).unwrap_or(Range::exactly(0));
+        self.require_divisor(modulus);
+        let modulus: Known =
+            Known { range: Range { low: modulus.range.low.max(1), ..modulus.range }, ..modulus };
+        let (plain, b): (Binary, Known) = match op {
+            Modular::Add => (Binary::Add, b),
+            Modular::Mul => (Binary::Mul, b),
+            Modular::Sub => {
+                let reduced: Known = self.binary(Binary::Rem, b, modulus);
+                let negated: Value = self.builder.ins().isub(modulus.value, reduced.value);
+                (Binary::Add, Known { value: negated, range: Range { low: 0, ..modulus.range } })
+            }
+        };
+        let value: Value = if Range::binary(plain, a.range, b.range).is_some_and(Range::fits_a_word)
+        {
+            let whole: Known = self.binary(plain, a, b);
+            self.binary(Binary::Rem, whole, modulus).value
+        } else {
+            let multiplies: Value = self.constant((plain == Binary::Mul).into());
+            self.call_host(
+                wide_modular as *const (),
+                &[multiplies, a.value, b.value, modulus.value],
+            )
+        };
+        Known { value, range }
+    }
+}

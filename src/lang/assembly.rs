@@ -8,7 +8,7 @@ use super::error::SourceError;
 use super::formula::Formula;
 use super::grammar::parse_module;
 use super::manifest::{Machine, Slot};
-use super::origin::Origin;
+use super::origin::{Origin, PREFIX};
 use super::syntax::{Definition, Expr, Item, Name};
 use crate::files::{InputError, Source, Unknown};
 
@@ -97,6 +97,10 @@ impl Assembly {
     pub fn has_parameter(&self, name: &str) -> bool {
         self.symbol(name)
             .is_some_and(|symbol| matches!(symbol.definition, Definition::Parameter(_)))
+    }
+
+    pub fn defines(&self, name: &str) -> bool {
+        self.index.contains_key(name)
     }
 
     /// The names that a formula can use.
@@ -204,6 +208,7 @@ impl Assembly {
                 Some(module) => {
                     (module, self.machine.origin.beside(&format!("{}/{module}.cat", slot.folder)))
                 }
+                None if choice.starts_with(PREFIX) => (choice, self.machine.origin.beside(choice)),
                 None if Path::new(choice).exists() => (choice, Origin::Disk(choice.into())),
                 None => {
                     return Err(InputError::new(

@@ -1,6 +1,7 @@
 //! The problems that catvm solves: how they are read, and how they are evaluated directly.
 
 mod circuit;
+pub(crate) mod database;
 pub(crate) mod encoding;
 pub(crate) mod family;
 mod format;

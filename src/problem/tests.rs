@@ -189,13 +189,16 @@ fn exercise(text: &str) -> bool {
     true
 }
 
-/// `CATVM_FUZZ_SECONDS` keeps this going for that long.
 #[test]
 fn damaged_files_never_cause_a_panic() {
+    survives_damage(&EXAMPLES.map(|(name, ..)| example(name)), exercise);
+}
+
+/// Feeds damaged examples to a reader. `CATVM_FUZZ_SECONDS` keeps this going for that long.
+pub fn survives_damage(examples: &[String], exercise: fn(&str) -> bool) {
     const ROUNDS: usize = 20_000;
     let seconds = std::env::var("CATVM_FUZZ_SECONDS").map_or(0, |text| text.parse().unwrap());
     let deadline = Instant::now() + Duration::from_secs(seconds);
-    let examples = EXAMPLES.map(|(name, ..)| example(name));
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let (mut rounds, mut accepted) = (0, 0);
     while rounds < ROUNDS || Instant::now() < deadline {

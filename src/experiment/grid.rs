@@ -1,5 +1,7 @@
 //! Several machines on the same instances, under settings that each takes as far as it can.
 
+use std::path::Path;
+
 use super::{Error, Instance, Job, Settings};
 use crate::files::Unknown;
 use crate::lang::Machine;
@@ -7,8 +9,17 @@ use crate::lang::Machine;
 /// The order of the built-in machines in tables: the paper's, and then its rivals.
 const ORDER: [&str; 7] = ["mv", "mv-lean", "mv-revised", "cir", "bckls", "cook-mertz", "pebbling"];
 
+/// Settings that take one value, so that a list asks for a row with each. Slots are like that too.
+const SINGLE_VALUED: [&str; 4] = ["t", "epsilon", "digit_bits", "block"];
+/// The most rows for one machine and one instance.
+const MAX_VARIANTS: usize = 64;
+
+#[derive(Debug, thiserror::Error)]
+#[error("the lists ask for more than the limit of {MAX_VARIANTS} variants of one machine")]
+struct TooManyVariants;
+
 pub struct Grid {
-    /// One for each machine, with the settings that it takes.
+    /// One for each machine and variant, with the settings that it takes.
     pub jobs: Vec<Job>,
     pub instances: Vec<Instance>,
 }
@@ -30,18 +41,25 @@ impl Grid {
         let mut jobs: Vec<Job> = Vec::new();
         let mut taken: Vec<String> = Vec::new();
         for name in names {
-            let mut job: Job = Job {
-                settings: settings.clone(),
-                ..Job::new(Machine::load(name)?)
-                    .instance(instances.first().cloned().unwrap_or_default())
-            };
-            let keys: Vec<String> = job.keys()?;
-            for (key, _) in settings.iter().filter(|(key, _)| keys.iter().all(|known| known != key))
-            {
-                job.settings.remove(key);
+            let machine: Machine = Machine::load(name)?;
+            let first: usize = jobs.len();
+            for variant in variants(&settings, &machine)? {
+                let mut job: Job = Job {
+                    settings: variant,
+                    ..Job::new(machine.clone())
+                        .instance(instances.first().cloned().unwrap_or_default())
+                };
+                let keys: Vec<String> = job.keys()?;
+                for (key, _) in settings.iter() {
+                    if keys.iter().all(|known| known != key) {
+                        job.settings.remove(key);
+                    }
+                }
+                taken.extend(keys);
+                if jobs[first..].iter().all(|earlier| earlier.settings != job.settings) {
+                    jobs.push(job);
+                }
             }
-            taken.extend(keys);
-            jobs.push(job);
         }
         match settings.iter().find(|(key, _)| taken.iter().all(|known| known != key)) {
             Some((key, _)) => Err(settings.error(key, Unknown::new("setting", key, &taken))),
@@ -56,4 +74,26 @@ impl Grid {
             .flat_map(|instance| self.jobs.iter().map(|job| job.clone().instance(instance.clone())))
             .collect()
     }
+}
+
+/// Every way to take one value from each list such as `family=grolmusz,digits`.
+fn variants(settings: &Settings, machine: &Machine) -> Result<Vec<Settings>, Error> {
+    let mut all: Vec<Settings> = vec![settings.clone()];
+    for (key, list) in settings.iter() {
+        if (machine.has_slot(key) || SINGLE_VALUED.contains(&key)) && !Path::new(list).exists() {
+            if all.len() * list.split(',').count() > MAX_VARIANTS {
+                return Err(settings.error(key, TooManyVariants));
+            }
+            let with = |earlier: &Settings, value: &str| {
+                let mut variant: Settings = earlier.clone();
+                variant.set(key, value);
+                variant
+            };
+            all = all
+                .iter()
+                .flat_map(|earlier| list.split(',').map(|value| with(earlier, value)))
+                .collect();
+        }
+    }
+    Ok(all)
 }

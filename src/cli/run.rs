@@ -8,10 +8,12 @@ use super::Exit;
 use super::arguments::{EngineArgument, FormatArgument, ProblemArguments, SetArguments};
 use super::output::{check_outputs, note, print};
 use super::progress::RunProgress;
+use super::record::RecordArguments;
 use crate::experiment::{Error, Job, Prepared, Run, Status, Tape, Watcher};
 use crate::files::write_whole;
 use crate::lang::{Bounds, Machine};
 use crate::report::Report;
+use crate::trace::Recorder;
 use crate::vm::{Vm, bytes_from_bits};
 
 const EXAMPLES: &str = "\
@@ -50,6 +52,8 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     dump_tape: Option<PathBuf>,
     #[command(flatten)]
+    record: RecordArguments,
+    #[command(flatten)]
     format: FormatArgument,
 }
 
@@ -72,13 +76,14 @@ impl Arguments {
     fn check_outputs(&self) -> Result<(), Error> {
         let mut inputs: Vec<&Path> = vec![Path::new(&self.tape), Path::new(&self.machine)];
         inputs.extend(self.problem.problem.as_deref());
-        check_outputs([&self.dump_tape].into_iter().flatten(), &inputs)
+        check_outputs([&self.dump_tape, &self.record.record].into_iter().flatten(), &inputs)
     }
 }
 
 pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
     arguments.check_outputs()?;
     let job: Job = arguments.job()?;
+    arguments.record.check(&job.tape)?;
     if job.tape == Tape::All {
         return super::every_tape::execute(
             &job,
@@ -91,15 +96,18 @@ pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
         note("note: native code is not available here, so the reference engine runs this job");
     }
     let mut vm: Vm = prepared.vm(&prepared.tape(&job.tape)?);
+    let mut recorder: Option<Recorder> = arguments.record.start(&vm)?;
     let run: Run = {
         let mut progress: RunProgress = RunProgress::new(&prepared);
         let mut watchers: Vec<&mut dyn Watcher> = vec![&mut progress];
+        watchers.extend(recorder.as_mut().map(|recorder| recorder as &mut dyn Watcher));
         prepared.run(&mut vm, &job.tape.to_string(), &mut watchers)
     };
     print(&run.render(arguments.format.format))?;
     if let Some(path) = &arguments.dump_tape {
         write_whole(path, &bytes_from_bits(&vm.state().configuration.catalytic))?;
     }
+    arguments.record.save(recorder, &prepared.heading, &vm, &run)?;
     Ok(run.status.into())
 }
 

@@ -1,1 +1,0 @@
-//! Replays and traces as text.

@@ -39,3 +39,6 @@ pub(crate) use stop::{Bounded, Fault, MAX_OUTPUT_BITS, Stop, Trap};
 pub(crate) use validate::{
     InvalidProgram, MAX_FRAME_FIELDS, MAX_INSTRUCTIONS, MAX_PARAMETERS, MAX_WORK_BITS,
 };
+
+#[cfg(test)]
+mod tests;

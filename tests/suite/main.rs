@@ -3,8 +3,11 @@
 mod support;
 
 mod budgets;
+mod commands;
 mod compare;
 mod families;
+mod guards;
+mod language;
 mod matching_vectors;
 mod plan;
 mod reductions;

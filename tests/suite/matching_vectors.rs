@@ -113,23 +113,16 @@ fn a_level_costs_the_same_few_bits_whatever_the_width() {
 
 #[test]
 fn the_worst_tape_forces_the_largest_offset() {
-    // With m = 21 and 6 cells, B is 7 and 2^B mod m is 2. The tape is dumped while the offset is on it.
+    // With m = 33 and 6 cells, B is 8 and 2^B mod m is 25. The tape is dumped while the offset is on it.
     let folder = Folder::new();
-    let command = "run --height 1 --bits 1 --set family=digits --set primes=3,7 --tape worst";
-    folder.catvm(&format!("{command} --max-steps 0 --dump-tape first")).exits(1);
-    let cells = |name| {
-        let whole =
-            folder.read(name).iter().rev().fold(0, |whole, &byte| whole << 8 | u64::from(byte));
-        [0, 1, 2, 3, 4, 5].map(|cell| whole >> (7 * cell) & 127)
+    let tape_at = |steps: u64| {
+        let command = "run --height 1 --bits 1 --set family=digits --set primes=3,11 --tape worst";
+        folder.catvm(&format!("{command} --max-steps {steps} --dump-tape tape")).exits(1);
+        folder.read("tape")
     };
-    assert_eq!(cells("first"), [126, 124, 122, 120, 118, 116]);
-    let shifted = (100..250).step_by(10).any(|steps| {
-        folder
-            .catvm(&format!("{command} --engine reference --max-steps {steps} --dump-tape later"))
-            .exits(1);
-        cells("later") == [10, 8, 6, 4, 2, 0]
-    });
-    assert!(shifted, "an offset of 12 was never added");
+    assert_eq!(tape_at(0), [231, 206, 181, 156, 131, 106]);
+    let shifted = (100..300).step_by(10).any(|steps| tape_at(steps) == [125, 100, 75, 50, 25, 0]);
+    assert!(shifted, "an offset of 6 * 25 was never added");
 }
 
 #[test]

@@ -1,0 +1,175 @@
+//! The two engines against each other, and the checks on programs and states from outside.
+
+mod random_program;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use rand::seq::IndexedRandom;
+use rand::{Rng, RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::validate::Flaw;
+use super::*;
+use random_program::random_program;
+
+fn random_bits(random: &mut ChaCha8Rng) -> Bits {
+    let mut bits = Bits::from_vec((0..10).map(|_| random.next_u64()).collect());
+    bits.truncate(*[640, 640, 640, 577, 100, 0].choose(random).unwrap());
+    bits
+}
+
+/// Runs a random program on both engines, pausing at random steps. Returns how it stopped.
+fn lock_step(seed: u64) -> (Stop, u64) {
+    let random = &mut ChaCha8Rng::seed_from_u64(seed);
+    let (program, input, tape) =
+        (random_program(random), Arc::new(random_bits(random)), random_bits(random));
+    let limits = Limits {
+        free_bits: if random.random_bool(0.2) { random.random_range(600..1600) } else { 200_000 },
+        catalytic_bits: if random.random_bool(0.1) { random.random_range(0..400) } else { 640 },
+        steps: *[30, 2000, 20_000].choose(random).unwrap(),
+    };
+    let [mut compiled, mut reference] = [Engine::Compiled, Engine::Reference].map(|engine| {
+        let executable = Executable::new(program.clone(), engine)
+            .unwrap_or_else(|flaw| panic!("seed {seed}: {flaw}"));
+        assert_eq!(executable.engine(), engine, "seed {seed}");
+        Vm::new(Arc::new(executable), Arc::clone(&input), &tape, limits)
+    });
+    loop {
+        let stop = match random.random_range(0..3) {
+            0 => compiled.run_to(compiled.steps() + random.random_range(1..3000)),
+            1 => compiled.run_for(random.random_range(1..300)),
+            _ => Some(compiled.run()),
+        };
+        let expected =
+            if stop.is_some() { Some(reference.run()) } else { reference.run_to(compiled.steps()) };
+        assert_eq!((&stop, compiled.state()), (&expected, reference.state()), "seed {seed}");
+        // Every state of a real run passes the checks on a foreign one.
+        compiled = compiled.at(reference.state().clone());
+        if let Some(stop) = stop {
+            return (stop, reference.steps());
+        }
+    }
+}
+
+/// Set CATVM_FUZZ_SECONDS to go on for longer.
+#[test]
+fn the_engines_agree_on_random_programs() {
+    let seconds = std::env::var("CATVM_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
+    let deadline = Instant::now() + Duration::from_secs(seconds);
+    let (mut kinds, mut long_runs, mut runs) = (BTreeSet::new(), 0, 0);
+    for seed in (0..).take_while(|&seed| seed < 1500 || Instant::now() < deadline) {
+        let (stop, steps) = lock_step(seed);
+        let words = format!("{stop:?}");
+        kinds.extend(words.split(|c: char| !c.is_alphabetic()).map(str::to_owned));
+        (long_runs, runs) = (long_runs + u32::from(steps > 1000), runs + 1);
+    }
+    println!("{runs} programs, {long_runs} of more than 1,000 steps");
+    assert!(long_runs > 150);
+    let wanted = "Halted Unrestored FreeBits CatalyticBits Steps Overflow ShiftOverflow Negative DivisionByZero OffTape OffArray WriteToInput Assertion";
+    for kind in wanted.split(' ') {
+        assert!(kinds.contains(kind), "no run ended in {kind}");
+    }
+}
+
+/// `main` keeps a number below 10 while it calls a procedure, from two places.
+fn small_program() -> Program {
+    let step = |op, held, top| Instruction { op, held, top, file: 0, line: 1 };
+    Program {
+        files: vec![SourceFile { name: "small".into(), text: String::new() }],
+        constants: vec![Constant { name: "seven".into(), value: 7 }],
+        fields: vec![Field { name: "x".into(), max: 9, below: None }],
+        procedures: vec![
+            Procedure { name: "main".into(), entry: 0, result: None },
+            Procedure { name: "other".into(), entry: 4, result: None },
+        ],
+        instructions: vec![
+            step(Op::Set(Place::Local(0), Operand::Constant(0)), None, Some(0)),
+            step(Op::Call(None, 1, vec![]), Some(0), Some(0)),
+            step(Op::Call(None, 1, vec![]), Some(0), Some(0)),
+            step(Op::Return(None), None, None),
+            step(Op::Return(None), None, None),
+        ],
+        ..Program::default()
+    }
+}
+
+#[test]
+fn a_damaged_program_is_refused() {
+    let refusal = |damage: fn(&mut Program)| {
+        let mut program = small_program();
+        damage(&mut program);
+        Executable::new(program, Engine::Compiled).err()
+    };
+    let at = |pc, flaw| Some(InvalidProgram::Instruction(pc, flaw));
+    assert_eq!(refusal(|_| {}), None);
+    assert_eq!(refusal(|p| p.constants.clear()), at(0, Flaw::Dangling));
+    assert_eq!(
+        refusal(|p| p.instructions[3].op = Op::Emit(Operand::Local(0), 4)),
+        at(3, Flaw::NotHeld)
+    );
+    assert_eq!(refusal(|p| p.instructions[3].op = Op::Jump(1)), at(3, Flaw::Unmade));
+    assert_eq!(refusal(|p| p.instructions[3].op = Op::Jump(4)), at(3, Flaw::Escapes));
+    assert_eq!(
+        refusal(|p| p.instructions[1].op = Op::Call(None, 0, vec![])),
+        at(1, Flaw::Dangling)
+    );
+    assert_eq!(
+        refusal(|p| p.instructions[1].op = Op::Call(None, 1, vec![Operand::Literal(1)])),
+        at(1, Flaw::Signature)
+    );
+    assert_eq!(
+        refusal(|p| p.instructions[1].op = Op::Emit(Operand::Literal(1), 65)),
+        at(1, Flaw::Width)
+    );
+    assert_eq!(refusal(|p| p.fields[0].below = Some(0)), Some(InvalidProgram::Field(0)));
+    assert_eq!(refusal(|p| p.procedures[1].entry = 9), Some(InvalidProgram::Procedures));
+    assert_eq!(refusal(|p| p.procedures[0].result = Some(1)), Some(InvalidProgram::Main));
+    assert_eq!(
+        refusal(|p| p.globals.push(Global { name: "g".into(), max: 0, length: Some(u64::MAX) })),
+        Some(InvalidProgram::GlobalsTooLarge)
+    );
+    assert_eq!(
+        refusal(|p| p.views.push(View {
+            name: "v".into(),
+            tape: Tape::Input,
+            start: Operand::Literal(0),
+            width: 0
+        })),
+        Some(InvalidProgram::View(0))
+    );
+    assert_eq!(
+        refusal(|p| p.instructions = vec![p.instructions[3].clone(); MAX_INSTRUCTIONS + 1]),
+        Some(InvalidProgram::TooLong)
+    );
+}
+
+#[test]
+fn the_work_tape_holds_constants_fields_and_return_addresses_and_no_other_state_is_accepted() {
+    let executable = Arc::new(Executable::new(small_program(), Engine::Reference).unwrap());
+    let limits = Limits { free_bits: 8, catalytic_bits: 0, steps: 6 };
+    let mut vm = Vm::new(executable, Arc::default(), &Bits::new(), limits);
+    vm.run_to(4);
+    let state = vm.state().clone();
+    assert_eq!(bit_string(&state.configuration.work), "111".to_owned() + "1110" + "1");
+    let mut refusal = |damage: fn(&mut State)| {
+        let mut state = state.clone();
+        damage(&mut state);
+        vm.resume(state).err()
+    };
+    assert_eq!(refusal(|s| s.configuration.pc = 6), Some(InvalidState::Pc));
+    assert_eq!(refusal(|s| s.configuration.work.push(false)), Some(InvalidState::Stack));
+    assert_eq!(
+        refusal(|s| s.configuration.work.set(0, false)),
+        Some(InvalidState::Field("seven".into()))
+    );
+    assert_eq!(
+        refusal(|s| s.configuration.work.set(6, true)),
+        Some(InvalidState::Field("x".into()))
+    );
+    assert_eq!(refusal(|s| s.configuration.catalytic.push(true)), Some(InvalidState::Tapes));
+    assert_eq!(refusal(|s| s.counters.free_bits = 2), Some(InvalidState::Counters));
+    assert_eq!(refusal(|_| {}), None);
+    assert_eq!(vm.run(), Stop::Halted);
+}

@@ -206,8 +206,9 @@ impl Maker<'_> {
                 };
                 let most = max_of(self.random.random_range(1..=32));
                 let (a, b) = match op {
+                    _ if self.dares() => (self.operand(), self.operand()),
                     Binary::Add | Binary::Mul => (self.at_most(most), self.at_most(most)),
-                    Binary::Sub if !self.dares() => (Operand::Literal(most), self.at_most(most)),
+                    Binary::Sub => (Operand::Literal(most), self.at_most(most)),
                     Binary::Div | Binary::Rem if self.random.random() => {
                         (self.at_most(most), self.nonzero())
                     }

@@ -1,11 +1,32 @@
 //! `catvm merge`
 
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
 use super::Exit;
+use super::check::Outputs;
 use crate::experiment::Error;
+use crate::experiment::budget::merge;
 
-#[derive(clap::Args)]
-pub struct Arguments {}
+const EXAMPLES: &str = "\
+Examples:
+  parallel 'catvm check budget.ron --shard {}/3 --format json > shard-{}.json' ::: 1 2 3
+  catvm merge shard-*.json --junit report.xml";
 
-pub fn execute(_: Arguments) -> Result<Exit, Error> {
-    todo!()
+/// Join the shards of a check into the report of one whole run
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// What `catvm check --shard I/N --format json` printed, for each I
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    outputs: Outputs,
+}
+
+pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
+    let inputs: Vec<&Path> = arguments.files.iter().map(PathBuf::as_path).collect();
+    arguments.outputs.check(&inputs)?;
+    arguments.outputs.deliver(&merge(&arguments.files)?)
 }

@@ -1,1 +1,0 @@
-//! Budgets: checks over a grid, baselines and shards.

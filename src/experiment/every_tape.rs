@@ -1,1 +1,0 @@
-//! One job on every possible catalytic tape.

@@ -1,1 +1,0 @@
-//! Checks as text and as JUnit XML.

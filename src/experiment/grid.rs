@@ -67,6 +67,31 @@ impl Grid {
         }
     }
 
+    /// Each job's machine, with the settings in which it differs from other jobs of that name.
+    pub fn series(&self) -> Vec<String> {
+        let mut plain: Vec<String> = Vec::new();
+        let mut names: Vec<String> = Vec::new();
+        for job in &self.jobs {
+            let namesakes =
+                || self.jobs.iter().filter(|other| other.machine.name() == job.machine.name());
+            let mut name: String = job.machine.name().to_owned();
+            for (key, value) in job.settings.iter() {
+                if namesakes().any(|other| other.settings.get(key) != Some(value)) {
+                    name += &format!(" {key}={value}");
+                }
+            }
+            // A user's copy of a machine often keeps its name.
+            let earlier: usize = plain.iter().filter(|other| **other == name).count();
+            names.push(if earlier == 0 {
+                name.clone()
+            } else {
+                format!("{name} ({})", earlier + 1)
+            });
+            plain.push(name);
+        }
+        names
+    }
+
     /// Every machine on the first instance, then every machine on the second, and so on.
     pub fn cells(&self) -> Vec<Job> {
         self.instances

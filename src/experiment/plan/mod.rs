@@ -49,7 +49,7 @@ impl Plan {
     /// A cell that cannot be linked is a row with a reason. It is an error if the instance or a
     /// setting is to blame, or if no cell has figures.
     pub fn new(grid: &Grid, advance: &(dyn Fn() + Sync)) -> Result<Self, Error> {
-        let series: Vec<String> = series_names(&grid.jobs);
+        let series: Vec<String> = grid.series();
         let cell = |index: usize| {
             let job: &Job = &grid.jobs[index % series.len()];
             job.clone().instance(grid.instances[index / series.len()].clone())
@@ -143,24 +143,4 @@ fn is_bad_input(job: &Job) -> bool {
     job.keys().is_err()
         || example.link().is_err()
             && Job { settings: Settings::default(), ..example }.link().is_ok()
-}
-
-/// Each job's machine, with the settings in which it differs from other jobs of that name.
-fn series_names(jobs: &[Job]) -> Vec<String> {
-    let mut plain: Vec<String> = Vec::new();
-    let mut names: Vec<String> = Vec::new();
-    for job in jobs {
-        let namesakes = || jobs.iter().filter(|other| other.machine.name() == job.machine.name());
-        let mut name: String = job.machine.name().to_owned();
-        for (key, value) in job.settings.iter() {
-            if namesakes().any(|other| other.settings.get(key) != Some(value)) {
-                name += &format!(" {key}={value}");
-            }
-        }
-        // A user's copy of a machine often keeps its name.
-        let earlier: usize = plain.iter().filter(|other| **other == name).count();
-        names.push(if earlier == 0 { name.clone() } else { format!("{name} ({})", earlier + 1) });
-        plain.push(name);
-    }
-    names
 }

@@ -1,11 +1,38 @@
 //! `catvm reduce`
 
+use std::path::PathBuf;
+
+use clap::Args;
+
 use super::Exit;
-use crate::experiment::Error;
+use super::arguments::{SetArguments, instance};
+use super::generate::print_tree;
+use crate::experiment::reduction::explicit_tree;
+use crate::experiment::{Error, Instance};
+use crate::report::Format;
 
-#[derive(clap::Args)]
-pub struct Arguments {}
+const EXAMPLES: &str = "\
+Examples:
+  catvm reduce full-adder.bench --input 110 > tree.ron
+  catvm reduce 1RB1LB_1LA1RZ --set block=2 | catvm run - --machine pebbling";
 
-pub fn execute(_: Arguments) -> Result<Exit, Error> {
-    todo!()
+/// Print the binary tree that a small instance reduces to, as a file that `run` reads
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// A circuit, a Turing machine or a tree of any arity; `-` reads standard input
+    problem: PathBuf,
+    /// The input of a circuit or a Turing machine
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    input: Option<String>,
+    #[command(flatten)]
+    set: SetArguments,
+    /// The file's format; text is RON
+    #[arg(long, value_enum, default_value_t = Format::Ron, ignore_case = true)]
+    format: Format,
+}
+
+pub fn execute(Arguments { problem, input, set, format }: Arguments) -> Result<Exit, Error> {
+    let instance: Instance = instance(Some(&problem), input)?;
+    print_tree(&explicit_tree(instance, set.settings())?, format)
 }

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::Error;
 use super::answer::Expected;
+use super::reduction::{circuit, fan_in, turing};
 use super::settings::{TREE, Values};
+use super::{Error, Settings};
 use crate::lang::Machine;
 use crate::problem::{Problem, Tree};
 use crate::vm::Bits;
@@ -64,8 +65,16 @@ enum InstanceError {
         "the height must be at most {MAX_PLANNED_SIZE}, and the bits from 1 to {MAX_PLANNED_SIZE}"
     )]
     Shape,
-    #[error("this kind of problem has no tree module")]
-    Unsupported,
+}
+
+impl Description {
+    pub(super) fn of<const N: usize>(
+        module: &'static str,
+        parameters: [(&str, BigUint); N],
+    ) -> Self {
+        let parameters: Values = parameters.map(|(name, value)| (name.to_owned(), value)).into();
+        Self { module: Some(module), parameters }
+    }
 }
 
 impl From<Problem> for Instance {
@@ -94,9 +103,10 @@ impl Instance {
         }
     }
 
-    pub(super) fn describe(&self) -> Result<Description, Error> {
+    /// Writes a block and a cap that are left to their defaults into `settings`.
+    pub(super) fn describe(&self, settings: &mut Settings) -> Result<Description, Error> {
         match self {
-            Self::Example => Self::from(Tree::example()).describe(),
+            Self::Example => Self::from(Tree::example()).describe(settings),
             &Self::Random { height, bits, .. }
                 if height > MAX_PLANNED_SIZE || !(1..=MAX_PLANNED_SIZE).contains(&bits) =>
             {
@@ -109,13 +119,15 @@ impl Instance {
                 Problem::Tree(_) if input.is_some() => {
                     Err(Error::about("--input", InstanceError::InputForTree))
                 }
-                Problem::Tree(tree) if tree.arity() == 2 => Ok(stored(
+                Problem::Tree(tree) if tree.arity() == 2 || tree.height() == 0 => Ok(stored(
                     tree.height(),
                     tree.bits(),
                     tree.values().into(),
                     tree.shares_table(),
                 )),
-                _ => Err(Error::about("the problem", InstanceError::Unsupported)),
+                Problem::Tree(tree) => Ok(fan_in::describe(tree)),
+                Problem::Circuit(it) => circuit::describe(it, input.as_deref(), settings),
+                Problem::TuringMachine(it) => turing::describe(it, input.as_deref(), settings),
             },
             Self::Bits(text) => Ok(Description {
                 module: None,
@@ -124,7 +136,7 @@ impl Instance {
         }
     }
 
-    pub(super) fn encode(&self) -> Result<Encoded, Error> {
+    pub(super) fn encode(&self, settings: &Settings) -> Result<Encoded, Error> {
         let of_tree = |tree: &Tree| Encoded {
             tape: tree.tape().clone(),
             expected: Expected::Value { value: tree.evaluate().into(), bits: tree.bits() },
@@ -137,9 +149,10 @@ impl Instance {
                 })?;
                 Ok(of_tree(&tree))
             }
-            Self::Problem(problem, _) => match &**problem {
+            Self::Problem(problem, input) => match &**problem {
                 Problem::Tree(tree) => Ok(of_tree(tree)),
-                _ => Err(Error::about("the problem", InstanceError::Unsupported)),
+                Problem::Circuit(it) => circuit::encode(it, input.as_deref()),
+                Problem::TuringMachine(it) => turing::encode(it, input.as_deref(), settings),
             },
             Self::Bits(text) => {
                 Ok(Encoded { tape: parse_bits(text)?, expected: Expected::Anything })
@@ -165,15 +178,14 @@ fn stored(height: u32, bits: u32, values: BigUint, shared: bool) -> Description 
     let leaves: BigUint = BigUint::from(1u8) << height;
     let tables: BigUint = if shared { height.min(1).into() } else { &leaves - 1u8 };
     let input_bits: BigUint = (leaves + tables * &values * &values) * bits;
-    let parameters: [(&str, BigUint); 5] = [
-        ("h", height.into()),
-        ("l", bits.into()),
-        ("values", values),
-        ("shared_table", shared.into()),
-        ("input_bits", input_bits),
-    ];
-    Description {
-        module: Some("stored"),
-        parameters: parameters.map(|(name, value)| (name.to_owned(), value)).into(),
-    }
+    Description::of(
+        "stored",
+        [
+            ("h", height.into()),
+            ("l", bits.into()),
+            ("values", values),
+            ("shared_table", shared.into()),
+            ("input_bits", input_bits),
+        ],
+    )
 }

@@ -10,6 +10,7 @@ use super::drive::{Finish, Watcher, drive};
 use super::family::{self, Advice};
 use super::instance::{Description, Encoded};
 use super::outcome::Heading;
+use super::reduction::defaults;
 use super::refusal::Refusal;
 use super::settings::{Settings, TREE, Values};
 use super::{Error, Instance, Run, Tape};
@@ -131,18 +132,17 @@ impl Job {
 
     /// Works out the settings in force, and loads the modules that they choose.
     fn assemble(&self) -> Result<Assembled, Error> {
-        let Description { module, parameters: mut given } =
-            self.instance.for_machine(&self.machine)?.describe()?;
         let mut settings: Settings = self.settings.clone();
-        let advice: Option<Advice> = family::resolve(self, &mut settings, &mut given)?;
+        let mut description: Description =
+            self.instance.for_machine(&self.machine)?.describe(&mut settings)?;
+        let advice: Option<Advice> =
+            family::resolve(self, &mut settings, &mut description.parameters)?;
         let mut choices: BTreeMap<String, String> = settings.choices(&self.machine);
-        choices.extend(module.map(|module| (TREE.to_owned(), module.to_owned())));
-        Ok(Assembled {
-            assembly: Arc::new(Assembly::new(&self.machine, &choices)?),
-            settings,
-            given,
-            advice,
-        })
+        choices.extend(description.module.map(|module| (TREE.to_owned(), module.to_owned())));
+        defaults::choose_family(&description, &self.machine, &mut choices);
+        let assembly: Arc<Assembly> = Arc::new(Assembly::new(&self.machine, &choices)?);
+        defaults::choose_primes(&description, &assembly, &mut settings);
+        Ok(Assembled { assembly, settings, given: description.parameters, advice })
     }
 
     /// The keys that `set` takes for this machine and instance.
@@ -151,17 +151,19 @@ impl Job {
         Ok(Settings::keys(&assembly, &given))
     }
 
-    /// Links the machine at the instance's size, which may be too large to run.
+    /// Links the machine at the instance's size, which may be too large to run. So a block that
+    /// is left to its default is the square root here, where `prepare` may take a smaller one.
     pub(crate) fn link(&self) -> Result<Linked, Error> {
         self.assemble()?.link()
     }
 
     pub(crate) fn prepare(&self) -> Result<Prepared, Error> {
-        let assembled: Assembled = self.assemble()?;
+        let assembled: Assembled = defaults::with_runnable_block(self)?.assemble()?;
         let linked: Linked = assembled.link()?;
         Refusal::check(&linked, self.engine, self.limits.steps.is_some())?;
         let program: Program = linked.program()?.clone();
-        let Encoded { mut tape, expected } = self.instance.for_machine(&self.machine)?.encode()?;
+        let Encoded { mut tape, expected } =
+            self.instance.for_machine(&self.machine)?.encode(&assembled.settings)?;
         tape.extend(assembled.advice.map(|advice| advice.tape).unwrap_or_default());
         let progress: Option<(usize, u64)> = self.progress(&linked, &program)?;
         let executable: Executable = Executable::new(program, self.engine)

@@ -35,11 +35,24 @@ pub struct Run {
     pub machine: String,
     /// How the run ended.
     pub status: Status,
-    /// The output tape as one number, low bit first, if the machine halted.
+    /// The output tape as one number, low bit first, if the machine halted. For a Turing machine,
+    /// the number of its final state.
     pub value: Option<Integer>,
     /// The output tape as `0` and `1`, for a machine on raw bits.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub output: Option<String>,
+    /// A circuit's outputs as `0` and `1`, in file order.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outputs: Option<String>,
+    /// The name of the state in which a Turing machine halted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub final_state: Option<String>,
+    /// The number of rules that it applied.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub turing_steps: Option<u64>,
+    /// Whether that state is an accepting one, if the Turing machine's file lists any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub accepted: Option<bool>,
     /// Whether the catalytic tape was as it began when the machine stopped.
     pub restored: bool,
     /// The length of the step program.
@@ -73,7 +86,7 @@ pub struct Run {
 pub enum Status {
     /// It halted within its bounds, with the tape restored and the right answer.
     Ok,
-    /// The next step would have passed a bound.
+    /// The next step would have passed a bound, or a Turing machine has not halted by its cap.
     Bound,
     /// The next step would have broken a rule of the machine.
     Trap,
@@ -159,6 +172,7 @@ impl Run {
         };
         let (status, message): (Status, Option<String>) = match &finish.stop {
             None => (Status::Interrupted, Some("interrupted".to_owned())),
+            Some(Stop::Halted) if answer.unfinished.is_some() => (Status::Bound, answer.unfinished),
             Some(Stop::Halted) => {
                 (if answer.wrong.is_some() { Status::Wrong } else { Status::Ok }, answer.wrong)
             }
@@ -174,6 +188,10 @@ impl Run {
             status,
             value: answer.value,
             output: answer.output,
+            outputs: answer.outputs,
+            turing_steps: answer.halt.as_ref().map(|halt| halt.steps),
+            final_state: answer.halt.map(|halt| halt.state),
+            accepted: answer.accepted,
             restored: vm.state().configuration.catalytic == *vm.first_tape(),
             instructions: program.instructions.len(),
             params: heading.params.clone(),

@@ -71,9 +71,10 @@ fn remedies(linked: &Linked, engine: Engine) -> Vec<&'static str> {
         linked.parameters.iter().any(|(parameter, value)| parameter == name && value.bits() > 1)
     };
     let name: &str = linked.assembly().machine().name();
-    let candidates: [(bool, &str); 7] = [
+    let candidates: [(bool, &str); 8] = [
         (filled("tree", "stored"), "a smaller --height or --bits"),
-        (above_one("block"), "another --set block=B"),
+        (filled("tree", "circuit") || filled("tree", "turing"), "another --set block=B"),
+        (filled("tree", "turing"), "a lower --set cap=N"),
         (filled("family", "grolmusz"), "--set family=digits"),
         (above_one("t"), "fewer primes (--set t=1)"),
         (name == "mv" || name == "mv-revised", "--machine mv-lean"),

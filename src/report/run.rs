@@ -37,12 +37,20 @@ pub(super) fn summary(run: &Run) -> Table {
     if let Some(output) = &run.output {
         table.push(["output", if output.is_empty() { "(empty)" } else { output }]);
     }
-    if let Some(value) = &run.value {
-        let checked: &str = if run.status == Status::Ok && run.output.is_none() {
-            " (agrees with direct evaluation)"
-        } else {
-            ""
-        };
+    let checked: &str = if run.status == Status::Ok && run.output.is_none() {
+        " (agrees with direct evaluation)"
+    } else {
+        ""
+    };
+    if let Some(outputs) = &run.outputs {
+        table.push(["outputs", &format!("{outputs}{checked}")]);
+    } else if let Some((state, steps)) = run.final_state.as_ref().zip(run.turing_steps) {
+        let verdict: &str = run
+            .accepted
+            .map_or("", |accepted| if accepted { ", accepting" } else { ", not accepting" });
+        table.push(["final state", &format!("{}{verdict}{checked}", printable(state))]);
+        table.push(["turing steps", &grouped(steps)]);
+    } else if let Some(value) = &run.value {
         table.push(["value", &format!("{value}{checked}")]);
     }
     table.push([

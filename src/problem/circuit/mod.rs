@@ -2,6 +2,7 @@
 
 pub(super) mod aiger;
 pub(super) mod bench;
+pub(super) mod blocks;
 pub(super) mod bristol;
 mod netlist;
 

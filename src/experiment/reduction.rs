@@ -1,1 +1,0 @@
-//! Circuits, Turing machines and wide trees as binary trees.

@@ -21,8 +21,12 @@ pub struct FailingTapeArgument {
 }
 
 /// `dump_tape` is where `--dump-tape` asks for a tape to be written.
-pub fn execute(job: &Job, dump_tape: Option<&Path>, format: Format) -> Result<Exit, Error> {
-    let failing: &FailingTapeArgument = &FailingTapeArgument { save_failing_tape: None };
+pub fn execute(
+    job: &Job,
+    dump_tape: Option<&Path>,
+    failing: &FailingTapeArgument,
+    format: Format,
+) -> Result<Exit, Error> {
     every_tape::admit(job)?;
     let prepared: Prepared = job.prepare()?;
     let (every, vm): (EveryTape, Vm) = {

@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::Exit;
 use super::arguments::{EngineArgument, FormatArgument, ProblemArguments, SetArguments};
+use super::every_tape::{self, FailingTapeArgument};
 use super::output::{check_outputs, note, print};
 use super::progress::RunProgress;
 use super::record::RecordArguments;
@@ -52,6 +53,8 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     dump_tape: Option<PathBuf>,
     #[command(flatten)]
+    failing: FailingTapeArgument,
+    #[command(flatten)]
     record: RecordArguments,
     #[command(flatten)]
     format: FormatArgument,
@@ -76,7 +79,12 @@ impl Arguments {
     fn check_outputs(&self) -> Result<(), Error> {
         let mut inputs: Vec<&Path> = vec![Path::new(&self.tape), Path::new(&self.machine)];
         inputs.extend(self.problem.problem.as_deref());
-        check_outputs([&self.dump_tape, &self.record.record].into_iter().flatten(), &inputs)
+        check_outputs(
+            [&self.dump_tape, &self.failing.save_failing_tape, &self.record.record]
+                .into_iter()
+                .flatten(),
+            &inputs,
+        )
     }
 }
 
@@ -85,9 +93,10 @@ pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
     let job: Job = arguments.job()?;
     arguments.record.check(&job.tape)?;
     if job.tape == Tape::All {
-        return super::every_tape::execute(
+        return every_tape::execute(
             &job,
             arguments.dump_tape.as_deref(),
+            &arguments.failing,
             arguments.format.format,
         );
     }
@@ -108,6 +117,7 @@ pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
         write_whole(path, &bytes_from_bits(&vm.state().configuration.catalytic))?;
     }
     arguments.record.save(recorder, &prepared.heading, &vm, &run)?;
+    every_tape::after_run(&prepared, &vm, &run, &arguments.failing)?;
     Ok(run.status.into())
 }
 

@@ -1,7 +1,7 @@
 //! One run: a machine, an instance, settings, a tape and limits.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use num_bigint::BigUint;
@@ -41,6 +41,23 @@ pub struct Job {
     pub(crate) engine: Engine,
     /// Each one given replaces the machine's own bound.
     pub(crate) limits: Bounds<Option<u64>>,
+}
+
+/// One machine's parsed modules, kept so that it can be linked at many sizes. Parsing is most of a link.
+#[derive(Default)]
+pub struct Assemblies(Mutex<BTreeMap<Choices, Arc<Assembly>>>);
+
+/// The module for each slot.
+type Choices = BTreeMap<String, String>;
+
+impl Assemblies {
+    fn get(&self, machine: &Machine, choices: Choices) -> Result<Arc<Assembly>, Error> {
+        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if !known.contains_key(&choices) {
+            known.insert(choices.clone(), Arc::new(Assembly::new(machine, &choices)?));
+        }
+        Ok(Arc::clone(&known[&choices]))
+    }
 }
 
 /// A job with its modules loaded.
@@ -131,7 +148,7 @@ impl Job {
     }
 
     /// Works out the settings in force, and loads the modules that they choose.
-    fn assemble(&self) -> Result<Assembled, Error> {
+    fn assemble(&self, assemblies: &Assemblies) -> Result<Assembled, Error> {
         let mut settings: Settings = self.settings.clone();
         let mut description: Description =
             self.instance.for_machine(&self.machine)?.describe(&mut settings)?;
@@ -140,25 +157,31 @@ impl Job {
         let mut choices: BTreeMap<String, String> = settings.choices(&self.machine);
         choices.extend(description.module.map(|module| (TREE.to_owned(), module.to_owned())));
         defaults::choose_family(&description, &self.machine, &mut choices);
-        let assembly: Arc<Assembly> = Arc::new(Assembly::new(&self.machine, &choices)?);
+        let assembly: Arc<Assembly> = assemblies.get(&self.machine, choices)?;
         defaults::choose_primes(&description, &assembly, &mut settings);
         Ok(Assembled { assembly, settings, given: description.parameters, advice })
     }
 
     /// The keys that `set` takes for this machine and instance.
     pub(crate) fn keys(&self) -> Result<Vec<String>, Error> {
-        let Assembled { assembly, given, .. } = self.assemble()?;
+        let Assembled { assembly, given, .. } = self.assemble(&Assemblies::default())?;
         Ok(Settings::keys(&assembly, &given))
     }
 
     /// Links the machine at the instance's size, which may be too large to run. So a block that
     /// is left to its default is the square root here, where `prepare` may take a smaller one.
     pub(crate) fn link(&self) -> Result<Linked, Error> {
-        self.assemble()?.link()
+        self.link_reusing(&Assemblies::default())
+    }
+
+    /// As `link`. `assemblies` must have served no other machine.
+    pub(crate) fn link_reusing(&self, assemblies: &Assemblies) -> Result<Linked, Error> {
+        self.assemble(assemblies)?.link()
     }
 
     pub(crate) fn prepare(&self) -> Result<Prepared, Error> {
-        let assembled: Assembled = defaults::with_runnable_block(self)?.assemble()?;
+        let assembled: Assembled =
+            defaults::with_runnable_block(self)?.assemble(&Assemblies::default())?;
         let linked: Linked = assembled.link()?;
         Refusal::check(&linked, self.engine, self.limits.steps.is_some())?;
         let program: Program = linked.program()?.clone();

@@ -6,10 +6,15 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 
 use super::lower::Image;
-use crate::vm::{Instruction, Op, Operand, Pc, Program, Scope, return_width};
+use crate::vm::{FieldId, Instruction, Op, Operand, Pc, Place, Program, Scope, return_width};
 
 /// The longest chain of distinct procedures that is followed.
 const LONGEST_CHAIN: usize = 500;
+/// Past this many analyses, calls are no longer told apart by their arguments.
+const MOST_CONTEXTS: usize = 10_000;
+
+/// The parameters of an open call that hold one known value throughout.
+type Fixed = Vec<(FieldId, u64)>;
 
 /// How far the work tape can reach above the start of a procedure's frame.
 #[derive(Clone, Default)]
@@ -26,7 +31,7 @@ struct Analysis<'a> {
     sites: Vec<Vec<usize>>,
     /// The procedures on the path from `main`.
     open: Vec<usize>,
-    known: HashMap<(usize, Option<usize>), Reach>,
+    known: HashMap<(usize, Option<usize>, Fixed), Reach>,
 }
 
 /// Fails with the name of a procedure whose recursion has no stated depth.
@@ -44,16 +49,21 @@ pub fn planned_free_bits(image: &Image) -> Result<BigUint, &str> {
     };
     let fixed: BigUint =
         image.sizes.globals.iter().sum::<BigUint>() + image.sizes.constants.iter().sum::<u64>();
-    Ok(fixed + analysis.reach(0, None)?.peak)
+    Ok(fixed + analysis.reach(0, None, Fixed::new())?.peak)
 }
 
 impl<'a> Analysis<'a> {
     /// `recursive` is the innermost open procedure that has `nests`.
-    fn reach(&mut self, procedure: usize, recursive: Option<usize>) -> Result<Reach, &'a str> {
+    fn reach(
+        &mut self,
+        procedure: usize,
+        recursive: Option<usize>,
+        fixed: Fixed,
+    ) -> Result<Reach, &'a str> {
         if recursive == Some(procedure) {
             return Ok(Reach { peak: BigUint::zero(), reentry: Some(BigUint::zero()) });
         }
-        if let Some(reach) = self.known.get(&(procedure, recursive)) {
+        if let Some(reach) = self.known.get(&(procedure, recursive, fixed.clone())) {
             return Ok(reach.clone());
         }
         // A helper may be met again under the recursive procedure, but not twice without it.
@@ -68,10 +78,11 @@ impl<'a> Analysis<'a> {
         }
         self.open.push(procedure);
         let reach: Reach = match nests {
-            None => self.one_frame(procedure, recursive)?,
+            None => self.one_frame(procedure, recursive, &fixed)?,
             Some(most) if most.is_zero() => Reach::default(),
             Some(most) => {
-                let level: Reach = self.one_frame(procedure, Some(procedure))?;
+                // One level stands for all, and they may have other arguments.
+                let level: Reach = self.one_frame(procedure, Some(procedure), &Fixed::new())?;
                 Reach {
                     peak: level.peak + level.reentry.unwrap_or_default() * (most - 1u8),
                     reentry: None,
@@ -79,24 +90,33 @@ impl<'a> Analysis<'a> {
             }
         };
         self.open.pop();
-        self.known.insert((procedure, recursive), reach.clone());
+        self.known.insert((procedure, recursive, fixed), reach.clone());
         Ok(reach)
     }
 
-    fn one_frame(&mut self, procedure: usize, recursive: Option<usize>) -> Result<Reach, &'a str> {
+    fn one_frame(
+        &mut self,
+        procedure: usize,
+        recursive: Option<usize>,
+        fixed: &Fixed,
+    ) -> Result<Reach, &'a str> {
         let program: &Program = &self.image.program;
         let return_bits: u64 = return_width(self.sites[procedure].len()).into();
         let extent = |analysis: &Self, scope: Scope| {
             return_bits + scope.map_or(0, |top| analysis.extents[top])
         };
         let mut reach: Reach = Reach::default();
-        for instruction in reachable(program, procedure) {
+        for instruction in reachable(program, procedure, fixed) {
             reach.peak = reach
                 .peak
                 .max(extent(self, instruction.held).max(extent(self, instruction.top)).into());
-            if let Op::Call(_, callee, _) = instruction.op {
+            if let Op::Call(_, callee, ref arguments) = instruction.op {
                 let under: u64 = extent(self, program.kept(instruction));
-                let above: Reach = self.reach(callee, recursive)?;
+                let passed: Fixed = match self.known.len() {
+                    ..MOST_CONTEXTS => fixed_parameters(program, callee, arguments, fixed),
+                    _ => Fixed::new(),
+                };
+                let above: Reach = self.reach(callee, recursive, passed)?;
                 reach.peak = reach.peak.max(above.peak + under);
                 reach.reentry = reach.reentry.max(above.reentry.map(|start| start + under));
             }
@@ -105,10 +125,34 @@ impl<'a> Analysis<'a> {
     }
 }
 
-/// The instructions of a procedure, without those that a test on constants alone rules out.
-fn reachable(program: &Program, procedure: usize) -> Vec<&Instruction> {
-    // `u64::MAX` stands for every larger constant.
-    let fixed = |operand: Operand| program.fixed_value(operand).filter(|&value| value < u64::MAX);
+fn value_of(program: &Program, operand: Operand, fixed: &Fixed) -> Option<u64> {
+    match operand {
+        Operand::Local(local) => {
+            fixed.iter().find(|(field, _)| *field == local).map(|(_, value)| *value)
+        }
+        // `u64::MAX` stands for every larger constant.
+        _ => program.fixed_value(operand).filter(|&value| value < u64::MAX),
+    }
+}
+
+/// The parameters to which a call gives a known value, and which the callee never writes.
+fn fixed_parameters(
+    program: &Program,
+    callee: usize,
+    arguments: &[Operand],
+    fixed: &Fixed,
+) -> Fixed {
+    let body: &[Instruction] = &program.instructions[program.body(callee)];
+    let parameters = program.fields_of(body[0].held).into_iter().zip(arguments);
+    parameters
+        .filter_map(|(field, &argument)| Some((field, value_of(program, argument, fixed)?)))
+        .filter(|&(field, _)| body.iter().all(|step| step.op.result() != Some(Place::Local(field))))
+        .collect()
+}
+
+/// The instructions of a procedure, without those that a test on known values alone rules out.
+fn reachable<'a>(program: &'a Program, procedure: usize, fixed: &Fixed) -> Vec<&'a Instruction> {
+    let fixed = |operand: Operand| value_of(program, operand, fixed);
     let mut seen: HashSet<Pc> = HashSet::new();
     let mut waiting: Vec<Pc> = vec![program.procedures[procedure].entry];
     while let Some(pc) = waiting.pop() {

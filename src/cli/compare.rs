@@ -1,11 +1,72 @@
 //! `catvm compare`
 
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use clap::Args;
+
 use super::Exit;
-use crate::experiment::Error;
+use super::arguments::EngineArgument;
+use super::grid::GridArguments;
+use super::output::{note, print};
+use super::progress::{Meter, interrupted};
+use crate::experiment::compare::{Comparison, Progress};
+use crate::experiment::{Error, Grid, Tape};
+use crate::report::Tabular;
 
-#[derive(clap::Args)]
-pub struct Arguments {}
+const EXAMPLES: &str = "\
+Examples:
+  catvm compare
+  catvm compare --height 1..3 --bits 1,2,4 --set family=digits
+  catvm compare --height 2 --bits 6 --machine cook-mertz --set digit_bits=1,2,3
+  catvm compare tree.ron --machine mv --machine pebbling --format latex";
 
-pub fn execute(_: Arguments) -> Result<Exit, Error> {
-    todo!()
+/// Run several machines on the same problems, and set their counters side by side
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    grid: GridArguments,
+    /// The borrowed bits: zeros, ones, random[:SEED], worst, or a file
+    #[arg(long, default_value = "random")]
+    tape: String,
+    #[command(flatten)]
+    engine: EngineArgument,
+    /// Skip a cell whose step bound is above N [default: about a minute's work]
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u64>,
+}
+
+impl Arguments {
+    fn grid(&self) -> Result<Grid, Error> {
+        let tape: Tape = self.tape.parse()?;
+        let mut grid: Grid = self.grid.grid()?;
+        for job in &mut grid.jobs {
+            (job.tape, job.engine) = (tape.clone(), self.engine.engine);
+        }
+        Ok(grid)
+    }
+}
+
+pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
+    let comparison: Comparison = compare(&arguments.grid()?, arguments.max_steps)?;
+    print(&comparison.render_table(arguments.grid.format))?;
+    if comparison.unfinished > 0 {
+        let (done, unfinished): (usize, usize) = (comparison.rows.len(), comparison.unfinished);
+        note(&format!("interrupted: {done} of {} cells were done", done + unfinished));
+        return Ok(Exit::Interrupted);
+    }
+    Ok(if comparison.failed() { Exit::Failed } else { Exit::Success })
+}
+
+fn compare(grid: &Grid, most_steps: Option<u64>) -> Result<Comparison, Error> {
+    let (meter, interrupted): (Meter, &AtomicBool) = (Meter::start(), interrupted());
+    Comparison::new(grid, most_steps, &|Progress { work, cells }| {
+        meter.update(work.0, work.1, || format!("{} of {} cells", cells.0, cells.1));
+        if interrupted.load(Ordering::Relaxed) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    })
 }

@@ -1,1 +1,0 @@
-//! Several machines on the same problems.

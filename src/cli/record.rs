@@ -8,7 +8,7 @@ use super::output::note;
 use crate::experiment::replay::Label;
 use crate::experiment::{Error, Heading, Run, Tape};
 use crate::files::grouped;
-use crate::trace::{MAX_STORED_STEPS, Recorder, StepRange};
+use crate::trace::{MAX_STORED_STEPS, Recorder, StepRange, TraceError};
 use crate::vm::Vm;
 
 #[derive(Args)]
@@ -48,7 +48,8 @@ impl RecordArguments {
 
     /// The watcher that takes checkpoints, if a trace was asked for.
     pub fn start(&self, vm: &Vm) -> Result<Option<Recorder>, Error> {
-        let recorder = self.record.as_ref().map(|_| Recorder::new(vm));
+        let recorder: Option<Result<Recorder, TraceError>> =
+            self.record.as_ref().map(|_| Recorder::new(vm));
         recorder.transpose().map_err(|cause| Error::about("--record", cause))
     }
 

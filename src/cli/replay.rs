@@ -94,7 +94,7 @@ pub(super) fn conclude(halt: Halt, trace: &Path, format: Format) -> Result<Exit,
 }
 
 /// Shows the progress of work on a run of `end` steps, and lets Ctrl-C end it.
-fn paced<T>(end: u64, work: impl FnOnce(Pace) -> T) -> T {
+pub(super) fn paced<T>(end: u64, work: impl FnOnce(Pace) -> T) -> T {
     let meter: Meter = Meter::start();
     work(&mut |step| {
         meter.update(step, end, || format!("step {}", grouped(step)));

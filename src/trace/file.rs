@@ -61,7 +61,7 @@ pub enum TraceError {
 
 /// Everything in a trace file. `L` is what the layers above say about the run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, rename = "Trace")]
+#[serde(deny_unknown_fields)]
 pub struct Trace<L> {
     catvm_trace: u32,
     cost_model: u32,

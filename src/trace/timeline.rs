@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use super::steps::Accesses;
 use super::{Halt, Pace, Player, Stops, tape};
 use crate::files::{InputError, grouped};
-use crate::vm::{Location, Op, Pc, State};
+use crate::vm::{Bits, Location, Op, Pc, State};
 
 /// The most spans in a timeline: about 30 MB of JSON, which trace viewers load with ease.
 const MAX_SPANS: usize = 200_000;
@@ -153,7 +153,7 @@ fn samples(player: &mut Player, from: u64, to: u64, pace: Pace) -> Result<Vec<Sa
     let sample = |step: u64| {
         player.seek(step, pace)?;
         let State { configuration, counters } = player.vm().state();
-        let changes = tape::changes(&configuration.catalytic, player.vm().first_tape());
+        let changes: Bits = tape::changes(&configuration.catalytic, player.vm().first_tape());
         Ok(Sample {
             step,
             held_bits: configuration.work.len() as u64,

@@ -14,7 +14,7 @@ use crate::trace::{Divergence, Spot};
 
 pub use chrome::{Exported, chrome_trace};
 pub use snapshot::Snapshot;
-pub use steps::{Comparison, StepList, StepRow, place_of};
+pub use steps::{Comparison, StepList, StepRow};
 
 /// The object that the recorded run printed.
 impl Serialize for Replayed {

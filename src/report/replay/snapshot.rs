@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde::Serialize;
 
-use super::place_of;
+use super::steps::place_of;
 use crate::experiment::{Counts, SCHEMA};
 use crate::files::{grouped, printable, serialize_integer};
 use crate::report::run::frame_line;

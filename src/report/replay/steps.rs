@@ -1,11 +1,11 @@
 //! Steps under labelled columns, and the step at which two runs part.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::experiment::replay::Recording;
 use crate::experiment::{SCHEMA, Status};
 use crate::files::{Integer, grouped, printable};
-use crate::report::{Report, Table};
+use crate::report::{Report, Table, assignments};
 use crate::trace::{Parting, StepRecord};
 use crate::vm::{Instruction, Pc, Program};
 
@@ -20,10 +20,14 @@ pub fn place_of(program: &Program, pc: Pc) -> String {
     format!("{name}:{line}")
 }
 
-#[derive(Serialize)]
-struct Access {
-    name: String,
-    value: Integer,
+/// A list, since a step may read one field twice.
+fn serialize_accesses<S: Serializer>(accesses: &[(String, u64)], to: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Access<'a> {
+        name: &'a str,
+        value: Integer,
+    }
+    to.collect_seq(accesses.iter().map(|(name, value)| Access { name, value: (*value).into() }))
 }
 
 #[derive(Serialize)]
@@ -34,8 +38,10 @@ pub struct StepRow {
     line: usize,
     source: String,
     instruction: String,
-    read: Vec<Access>,
-    wrote: Vec<Access>,
+    #[serde(serialize_with = "serialize_accesses")]
+    read: Vec<(String, u64)>,
+    #[serde(serialize_with = "serialize_accesses")]
+    wrote: Vec<(String, u64)>,
     /// The length of the work tape after the step.
     free_bits: u64,
     #[serde(skip)]
@@ -45,9 +51,6 @@ pub struct StepRow {
 impl StepRow {
     pub fn new(program: &Program, record: StepRecord) -> Self {
         let StepRecord { step, pc, read, wrote, free_bits } = record;
-        let accesses = |list: Vec<(String, u64)>| {
-            list.into_iter().map(|(name, value)| Access { name, value: value.into() }).collect()
-        };
         Self {
             step: step.into(),
             pc,
@@ -55,24 +58,20 @@ impl StepRow {
             line: program.instructions[pc].line,
             source: program.source_line(pc).chars().take(LONGEST_SOURCE).collect(),
             instruction: program.describe(pc),
-            read: accesses(read),
-            wrote: accesses(wrote),
+            read,
+            wrote,
             free_bits,
             place: place_of(program, pc),
         }
     }
 
     fn cells(&self) -> [String; 6] {
-        let listed = |accesses: &[Access]| {
-            let each = accesses.iter().map(|Access { name, value }| format!("{name}={value}"));
-            each.collect::<Vec<String>>().join(" ")
-        };
         [
             self.step.to_string(),
             self.place.clone(),
             self.instruction.clone(),
-            listed(&self.read),
-            listed(&self.wrote),
+            assignments(&self.read),
+            assignments(&self.wrote),
             self.free_bits.to_string(),
         ]
     }

@@ -1,0 +1,71 @@
+//! Times the real binary as a whole process.
+
+use std::fs::File;
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::time::Instant;
+
+use serde_json::Value;
+use wait4::{ResUse, Wait4};
+
+#[derive(Clone, Copy)]
+pub struct Measure {
+    pub seconds: f64,
+    pub megabytes: f64,
+}
+
+/// Runs commands in a scratch folder. What one prints goes to a file there.
+pub struct Bench(tempfile::TempDir);
+
+impl Bench {
+    const OUTPUT: &str = "output";
+
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().expect("a scratch folder"))
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.0.path()
+    }
+
+    /// Runs a command that must succeed. A first word such as `NAME=value` sets a variable.
+    pub fn run(&self, arguments: &str) -> Measure {
+        self.run_into(arguments, Self::OUTPUT)
+    }
+
+    pub fn run_into(&self, arguments: &str, output: &str) -> Measure {
+        let mut words = arguments.split_whitespace().peekable();
+        let variable: Option<(&str, &str)> =
+            words.next_if(|word| word.contains('=')).and_then(|word| word.split_once('='));
+        let mut command: Command = Command::new(env!("CARGO_BIN_EXE_catvm"));
+        command.current_dir(self.folder()).envs(variable).args(words).stderr(Stdio::null());
+        command.stdout(File::create(self.folder().join(output)).expect("an output file"));
+        let started: Instant = Instant::now();
+        let usage: ResUse =
+            command.spawn().and_then(|mut child: Child| child.wait4()).expect("the binary runs");
+        assert!(usage.status.success(), "`catvm {arguments}` failed");
+        Measure {
+            seconds: started.elapsed().as_secs_f64(),
+            megabytes: usage.rusage.maxrss as f64 / 1e6,
+        }
+    }
+
+    /// The quickest of several runs.
+    pub fn best(&self, runs: usize, arguments: &str) -> Measure {
+        (0..runs).map(|_| self.run(arguments)).reduce(Measure::quicker).expect("at least one run")
+    }
+
+    /// What the last command printed.
+    pub fn json(&self) -> Value {
+        serde_json::from_slice(
+            &std::fs::read(self.folder().join(Self::OUTPUT)).expect("an output file"),
+        )
+        .expect("JSON output")
+    }
+}
+
+impl Measure {
+    pub fn quicker(self, other: Self) -> Self {
+        if other.seconds < self.seconds { other } else { self }
+    }
+}

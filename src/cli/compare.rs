@@ -11,8 +11,11 @@ use super::grid::GridArguments;
 use super::output::{note, print};
 use super::progress::{Meter, interrupted};
 use crate::experiment::compare::{Comparison, Progress};
+use crate::experiment::plan::Plan;
 use crate::experiment::{Error, Grid, Tape};
+use crate::files::write_whole;
 use crate::report::Tabular;
+use crate::report::html::sizes_page;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,12 +52,18 @@ impl Arguments {
 }
 
 pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
-    let comparison: Comparison = compare(&arguments.grid()?, arguments.max_steps)?;
+    let grid: Grid = arguments.grid()?;
+    let comparison: Comparison = compare(&grid, arguments.max_steps)?;
     print(&comparison.render_table(arguments.grid.format))?;
     if comparison.unfinished > 0 {
         let (done, unfinished): (usize, usize) = (comparison.rows.len(), comparison.unfinished);
         note(&format!("interrupted: {done} of {} cells were done", done + unfinished));
         return Ok(Exit::Interrupted);
+    }
+    if let Some(path) = &arguments.grid.html {
+        // A grid that cannot be planned still has its measured points.
+        let plan: Option<Plan> = Plan::new(&grid, &|| {}).ok();
+        write_whole(path, sizes_page(&grid, plan.as_ref(), Some(&comparison)).as_bytes())?;
     }
     Ok(if comparison.failed() { Exit::Failed } else { Exit::Success })
 }

@@ -1,6 +1,6 @@
 //! The arguments of `compare` and `plan`: several machines, on one problem or on a grid of sizes.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -33,6 +33,9 @@ pub struct GridArguments {
     pub machine: Vec<String>,
     #[command(flatten)]
     set: SetArguments,
+    /// Write a page of plots that works offline
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
     /// How to print the result
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     pub format: TableFormat,
@@ -73,6 +76,9 @@ fn sizes(text: &str) -> Result<Sizes, SizesError> {
 
 impl GridArguments {
     pub fn grid(&self) -> Result<Grid, Error> {
+        let inputs: Vec<&Path> =
+            self.machine.iter().map(Path::new).chain(self.problem.as_deref()).collect();
+        super::output::check_outputs(&self.html, &inputs)?;
         Grid::new(&self.machine, self.instances()?, self.set.settings())
     }
 

@@ -10,7 +10,9 @@ use super::output::print;
 use super::progress::Meter;
 use crate::experiment::plan::Plan;
 use crate::experiment::{Error, Grid};
+use crate::files::write_whole;
 use crate::report::Tabular;
+use crate::report::html::sizes_page;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,8 +31,12 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
-    let plan: Plan = plan(&arguments.grid.grid()?)?;
+    let grid: Grid = arguments.grid.grid()?;
+    let plan: Plan = plan(&grid)?;
     print(&plan.render_table(arguments.grid.format))?;
+    if let Some(path) = &arguments.grid.html {
+        write_whole(path, sizes_page(&grid, Some(&plan), None).as_bytes())?;
+    }
     Ok(Exit::Success)
 }
 

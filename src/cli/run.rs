@@ -10,12 +10,15 @@ use super::every_tape::{self, FailingTapeArgument};
 use super::output::{check_outputs, note, print};
 use super::progress::RunProgress;
 use super::record::RecordArguments;
+use crate::experiment::profile::{Profile, Profiler};
+use crate::experiment::timeline::Timeline;
 use crate::experiment::{Error, Job, Prepared, Run, Status, Tape, Watcher};
 use crate::files::write_whole;
 use crate::lang::{Bounds, Machine};
 use crate::report::Report;
+use crate::report::html::run_page;
 use crate::trace::Recorder;
-use crate::vm::{Vm, bytes_from_bits};
+use crate::vm::{Engine, Vm, bytes_from_bits};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,6 +26,13 @@ Examples:
   catvm run --height 3 --bits 4 --set family=digits
   catvm run tree.ron --machine mv-lean --tape worst --format json
   catvm run --machine my/machine.ron --input 1011";
+
+/// Without `--profile`, a page's histograms cover this many steps, which takes under a second.
+const PICTURED_STEPS: u64 = 5_000_000;
+
+#[derive(Debug, thiserror::Error)]
+#[error("--profile and --html describe one run, so they need one tape")]
+struct NeedsOneRun;
 
 /// Run a machine on a problem, under its bounds
 #[derive(Args)]
@@ -52,6 +62,12 @@ pub struct Arguments {
     /// Write the catalytic tape as it stands when the machine stops
     #[arg(long, value_name = "FILE")]
     dump_tape: Option<PathBuf>,
+    /// Add steps by procedure, and distributions; this takes the reference engine
+    #[arg(long)]
+    profile: bool,
+    /// Write a page of pictures that works offline
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     #[command(flatten)]
     failing: FailingTapeArgument,
     #[command(flatten)]
@@ -67,7 +83,7 @@ impl Arguments {
             instance: self.problem.instance()?,
             settings: self.set.settings(),
             tape: self.tape.parse()?,
-            engine: self.engine.engine,
+            engine: if self.profile { Engine::Reference } else { self.engine.engine },
             limits: Bounds {
                 free_bits: self.max_free,
                 catalytic_bits: self.max_catalytic,
@@ -80,7 +96,7 @@ impl Arguments {
         let mut inputs: Vec<&Path> = vec![Path::new(&self.tape), Path::new(&self.machine)];
         inputs.extend(self.problem.problem.as_deref());
         check_outputs(
-            [&self.dump_tape, &self.failing.save_failing_tape, &self.record.record]
+            [&self.dump_tape, &self.html, &self.failing.save_failing_tape, &self.record.record]
                 .into_iter()
                 .flatten(),
             &inputs,
@@ -93,6 +109,9 @@ pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
     let job: Job = arguments.job()?;
     arguments.record.check(&job.tape)?;
     if job.tape == Tape::All {
+        if arguments.profile || arguments.html.is_some() {
+            return Err(Error::about("--tape all", NeedsOneRun));
+        }
         return every_tape::execute(
             &job,
             arguments.dump_tape.as_deref(),
@@ -106,19 +125,38 @@ pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
     }
     let mut vm: Vm = prepared.vm(&prepared.tape(&job.tape)?);
     let mut recorder: Option<Recorder> = arguments.record.start(&vm)?;
-    let run: Run = {
+    let mut profiler: Option<Profiler> = arguments.profile.then(|| Profiler::new(&vm));
+    let mut timeline: Option<Timeline> = arguments.html.is_some().then(|| Timeline::new(&vm));
+    let opening: Option<Profile> = (timeline.is_some() && profiler.is_none())
+        .then(|| Profiler::first_steps(&vm, PICTURED_STEPS));
+    let mut run: Run = {
         let mut progress: RunProgress = RunProgress::new(&prepared);
         let mut watchers: Vec<&mut dyn Watcher> = vec![&mut progress];
-        watchers.extend(recorder.as_mut().map(|recorder| recorder as &mut dyn Watcher));
+        watchers.extend(
+            [watching(&mut recorder), watching(&mut profiler), watching(&mut timeline)]
+                .into_iter()
+                .flatten(),
+        );
         prepared.run(&mut vm, &job.tape.to_string(), &mut watchers)
     };
+    run.profile = profiler.map(|profiler| profiler.finish(prepared.executable.program()));
     print(&run.render(arguments.format.format))?;
     if let Some(path) = &arguments.dump_tape {
         write_whole(path, &bytes_from_bits(&vm.state().configuration.catalytic))?;
     }
     arguments.record.save(recorder, &prepared.heading, &vm, &run)?;
+    if let (Some(path), Some(mut timeline), Some(profile)) =
+        (&arguments.html, timeline, run.profile.as_ref().or(opening.as_ref()))
+    {
+        timeline.finish(&vm);
+        write_whole(path, run_page(&run, &timeline, profile).as_bytes())?;
+    }
     every_tape::after_run(&prepared, &vm, &run, &arguments.failing)?;
     Ok(run.status.into())
+}
+
+fn watching(watcher: &mut Option<impl Watcher>) -> Option<&mut dyn Watcher> {
+    watcher.as_mut().map(|watcher| watcher as &mut dyn Watcher)
 }
 
 impl From<Status> for Exit {

@@ -20,8 +20,10 @@ pub(crate) mod every_tape;
 pub(crate) mod family;
 pub(crate) mod pir;
 pub(crate) mod plan;
+pub(crate) mod profile;
 pub(crate) mod reduction;
 pub(crate) mod replay;
+pub(crate) mod timeline;
 
 pub use error::Error;
 pub use instance::Instance;

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::answer::{Answer, Expected};
 use super::drive::Finish;
+use super::profile::Profile;
 use super::{SCHEMA, Share};
 use crate::files::{Integer, serialize_integer, serialize_named};
 use crate::lang::Bounds;
@@ -75,6 +76,8 @@ pub struct Run {
     pub engine: Engine,
     pub(crate) cost_model: u32,
     pub(crate) peak: Vec<Share>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) profile: Option<Profile>,
     #[serde(skip)]
     pub(crate) elapsed: Duration,
 }
@@ -204,6 +207,7 @@ impl Run {
             engine: vm.executable().engine(),
             cost_model: COST_MODEL,
             peak: Share::of(&finish.peak),
+            profile: None,
             elapsed,
         }
     }

@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod pir;
+mod profile;
 mod run;
 mod table;
 mod tabular;
@@ -10,6 +11,7 @@ pub(crate) mod budget;
 pub(crate) mod compare;
 pub(crate) mod every_tape;
 pub(crate) mod family;
+pub(crate) mod html;
 pub(crate) mod plan;
 pub(crate) mod replay;
 

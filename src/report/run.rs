@@ -20,6 +20,7 @@ impl Report for Run {
                 shares(&self.peak).text()
             ));
         }
+        sections.extend(self.profile.as_ref().map(super::profile::text));
         sections.join("\n")
     }
 }

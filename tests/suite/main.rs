@@ -9,6 +9,7 @@ mod families;
 mod guards;
 mod language;
 mod matching_vectors;
+mod pictures;
 mod plan;
 mod reductions;
 mod retrieval;

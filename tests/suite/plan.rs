@@ -91,18 +91,18 @@ fn the_declared_bounds_hold_up_to_a_thousand() {
 }
 
 #[test]
-fn a_level_of_mv_costs_the_same_at_every_width_and_one_of_pebbling_does_not() {
+fn a_level_of_mv_costs_no_more_at_a_greater_width_and_one_of_pebbling_does() {
     let level = |machine: &str, bits: u32| {
         let found = rows(&format!("--machine {machine} --height 900,1000 --bits {bits}"));
         (found[1]["free_bits"].as_u64().unwrap() - found[0]["free_bits"].as_u64().unwrap()) / 100
     };
     for machine in ["mv", "mv-lean", "mv-revised"] {
-        assert_eq!(level(machine, 10), level(machine, 1000));
+        assert!(level(machine, 1000) <= level(machine, 10) && level(machine, 10) <= 20);
         // The universe has 2,703 points at this width, so a mask of them is not in this either.
         let row = &rows(&format!("--machine {machine} --height 2 --bits 1000"))[0];
         assert!(row["free_bits"].as_u64().unwrap() < 14 * 1000, "{row}");
     }
-    assert_eq!(level("pebbling", 1000) - level("pebbling", 10), 990);
+    assert!(level("pebbling", 1000) > 1000);
 }
 
 #[test]

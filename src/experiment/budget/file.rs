@@ -5,11 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use flate2::Crc;
+use num_bigint::BigUint;
 use rayon::prelude::*;
 use serde::Deserialize;
 
 use super::command::quoted;
 use super::{Limit, NamedTape, Setup};
+use crate::experiment::job::Assemblies;
+use crate::experiment::reduction::defaults::with_runnable_block;
 use crate::experiment::{Error, Instance, Job, Tape};
 use crate::files::{InputError, Integer, Source, parse_data};
 use crate::lang::{Bounds, Formula, Linked, Machine, Written};
@@ -122,11 +125,16 @@ pub fn setups(source: &Arc<Source>, folder: &Path) -> Result<Vec<Setup>, InputEr
         check.validate(MAX_CASES - cases).map_err(fail)?;
         let tapes: Arc<[NamedTape]> = check.tapes(folder).map_err(fail)?;
         let drafts: Vec<Draft> = check.drafts(folder).map_err(fail)?;
+        let assemblies: Assemblies = Assemblies::default();
         let linked: Vec<Result<Setup, InputError>> = drafts
             .into_par_iter()
             .enumerate()
             .map(|(place, draft)| {
-                let linked: Linked = draft.job.link().map_err(|error| fail(error.into()))?;
+                // The limits must be worked out for the block that will be run.
+                let job: Job =
+                    with_runnable_block(&draft.job).map_err(|error| fail(error.into()))?;
+                let linked: Linked =
+                    job.link_reusing(&assemblies).map_err(|error| fail(error.into()))?;
                 Ok(Setup {
                     check: name.clone(),
                     tapes: Arc::clone(&tapes),
@@ -136,7 +144,7 @@ pub fn setups(source: &Arc<Source>, folder: &Path) -> Result<Vec<Setup>, InputEr
                     tape_bits: linked.tape_bits.clone(),
                     contents: draft.contents ^ source_checksum(&linked),
                     label: draft.label,
-                    job: draft.job,
+                    job,
                     arguments: draft.arguments,
                 })
             })
@@ -151,7 +159,7 @@ fn limits(
     formulas: &Bounds<Option<Formula>>,
     linked: &Linked,
 ) -> Result<Bounds<Limit>, InputError> {
-    let limit = |formula: &Option<Formula>, own: &num_bigint::BigUint| {
+    let limit = |formula: &Option<Formula>, own: &BigUint| {
         let value = formula.as_ref().map_or(Ok(own.clone()), |formula| linked.evaluate(formula));
         value.map(|value| Limit {
             value: Integer(value),

@@ -11,6 +11,7 @@ use num_bigint::BigUint;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::reduction::defaults::with_runnable_block;
 use super::{Counts, Error, Job, Prepared, Run, Status, Tape};
 use crate::files::approximately;
 use crate::lang::Linked;
@@ -86,7 +87,7 @@ struct Tally {
 
 /// Refuses, before anything is compiled, a job that has too many tapes.
 pub fn admit(job: &Job) -> Result<(), Error> {
-    let linked: Linked = job.link()?;
+    let linked: Linked = with_runnable_block(job)?.link()?;
     let refuse = |cause: TooManyTapes| Error::about("--tape all", cause);
     let bits: u32 = u32::try_from(&linked.tape_bits)
         .ok()

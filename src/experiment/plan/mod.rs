@@ -5,6 +5,7 @@ mod crossover;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::job::Assemblies;
 use super::{Error, Grid, Instance, Job, SCHEMA, Settings};
 use crate::files::{Integer, serialize_named};
 use crate::lang::{Bounds, Linked};
@@ -50,6 +51,7 @@ impl Plan {
     /// setting is to blame, or if no cell has figures.
     pub fn new(grid: &Grid, advance: &(dyn Fn() + Sync)) -> Result<Self, Error> {
         let series: Vec<String> = grid.series();
+        let assemblies: Vec<Assemblies> = series.iter().map(|_| Assemblies::default()).collect();
         let cell = |index: usize| {
             let job: &Job = &grid.jobs[index % series.len()];
             job.clone().instance(grid.instances[index / series.len()].clone())
@@ -57,7 +59,9 @@ impl Plan {
         let planned: Vec<Result<Row, Error>> = (0..grid.instances.len() * series.len())
             .into_par_iter()
             .map(|index| {
-                let row: Result<Row, Error> = Row::new(&cell(index), &series[index % series.len()]);
+                let column: usize = index % series.len();
+                let row: Result<Row, Error> =
+                    Row::new(&cell(index), &series[column], &assemblies[column]);
                 advance();
                 row
             })
@@ -79,8 +83,8 @@ impl Plan {
 }
 
 impl Row {
-    fn new(job: &Job, series: &str) -> Result<Self, Error> {
-        let linked: Linked = job.link()?;
+    fn new(job: &Job, series: &str, assemblies: &Assemblies) -> Result<Self, Error> {
+        let linked: Linked = job.link_reusing(assemblies)?;
         Ok(Self {
             machine: job.machine.name().to_owned(),
             series: series.to_owned(),

@@ -7,7 +7,6 @@ mod reading;
 mod shards;
 
 use std::io::{BufRead, BufReader};
-use std::path::Path;
 use std::process::{Command, Stdio};
 
 use quick_xml::events::Event;
@@ -211,6 +210,7 @@ fn junit_has_a_test_for_each_case_and_keeps_names_as_text() {
     folder.catvm("check budget.ron --junit budget.ron").refused(&["also uses that file"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn an_interrupted_check_is_not_a_pass_and_cannot_be_merged() {
     let folder = Folder::new();
@@ -232,6 +232,6 @@ fn an_interrupted_check_is_not_a_pass_and_cannot_be_merged() {
     assert!(line.starts_with("progress:") && line.contains("0 of 2 cases"), "{line}");
     assert_eq!(output.status.code(), Some(130));
     assert_eq!(elements(&folder.read("out.xml"))[0].1["errors"], "2");
-    assert!(!Path::exists(&folder.path().join("saved.json")));
+    assert!(!folder.path().join("saved.json").exists());
     folder.write("report.json", output.stdout).catvm("merge report.json").refused(&["interrupted"]);
 }

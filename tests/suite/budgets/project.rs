@@ -8,9 +8,15 @@ use catvm::Machine;
 use super::{failures, repeat};
 use crate::support::{Folder, catvm};
 
-fn files(folder: &str) -> Vec<PathBuf> {
-    let entries = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).read_dir().unwrap();
-    entries.map(|entry| Path::new(folder).join(entry.unwrap().file_name())).collect()
+/// The files at or under a path in the project.
+fn files(path: impl AsRef<Path>) -> Vec<PathBuf> {
+    let path = path.as_ref();
+    match Path::new(env!("CARGO_MANIFEST_DIR")).join(path).read_dir() {
+        Ok(entries) => {
+            entries.flat_map(|entry| files(path.join(entry.unwrap().file_name()))).collect()
+        }
+        Err(_) => vec![path.to_owned()],
+    }
 }
 
 fn read(path: impl AsRef<Path>) -> String {
@@ -36,7 +42,7 @@ fn every_built_in_machine_has_a_budget() {
 #[test]
 fn a_value_held_across_the_recursion_fails_the_budget_and_is_named() {
     let folder = Folder::new();
-    for file in files("machines").iter().flat_map(|part| files(part.to_str().unwrap())) {
+    for file in files("machines") {
         folder.write(file.to_str().unwrap(), read(&file));
     }
     let heading = "nests h {\n";

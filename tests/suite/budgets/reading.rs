@@ -1,6 +1,6 @@
 //! What a budget may say, and what is refused.
 
-use super::budget;
+use super::{budget, failures, repeat};
 use crate::support::Folder;
 
 #[test]
@@ -25,6 +25,28 @@ fn the_grid_is_every_height_width_seed_and_tape_in_ron_or_json() {
     let run = folder.catvm(run).exits(0).json();
     for counter in ["free_bits", "catalytic_bits", "steps"] {
         assert_eq!(found[15]["counters"][counter], run["counters"][counter]);
+    }
+}
+
+#[test]
+fn circuits_and_turing_machines_have_a_case_for_each_input() {
+    let folder = Folder::new();
+    folder.write("xor.bench", "INPUT(a)\nINPUT(b)\nOUTPUT(y)\nn = AND(a, b)\ny = XOR(a, n)\n");
+    let checks = [
+        r#"machine: "mv-lean", problem: "xor.bench", inputs: ["01", "10"], steps: "10 * block""#,
+        r#"machine: "pebbling", problem: "1RB1LB_1LA1RZ", free_bits: 5"#,
+    ];
+    let found = failures(budget(&folder, &checks), "check budget.ron");
+    let cases: Vec<&str> = found.iter().map(|failure| failure["case"].as_str().unwrap()).collect();
+    assert_eq!(
+        cases[1..],
+        [
+            "mv-lean problem=xor.bench input=10 tape=random:0",
+            "pebbling problem=1RB1LB_1LA1RZ tape=random:0"
+        ]
+    );
+    for failure in &found {
+        assert_eq!(repeat(&folder, failure)["fault"]["bound"], failure["counter"]);
     }
 }
 

@@ -5,14 +5,19 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use crate::vm::{
     Binary, Bits, Compare, Engine, Executable, Global, Instruction, Limits, Numbers, Op, Operand,
-    Pc, Place, Program, Scope, State, Tape, View, Vm, WorkTape,
+    Pc, Place, Program, Scope, State, Stop, Tape, View, Vm, WorkTape,
 };
 
 /// A search takes this many steps itself before a scout is worth compiling.
-const PATIENCE: u64 = if cfg!(test) { 1 } else { 1 << 20 };
+const PATIENCE: u64 = if cfg!(test) { 1 } else { 1 << 17 };
+/// A scout runs in stretches that grow from this, since finding a trap costs more in a long one...
+const FIRST_STRETCH: u64 = 1 << 14;
+/// ...and it starts none after this long, so that a search stays quick to interrupt.
+const LONGEST_ERRAND: Duration = Duration::from_millis(30);
 const MOST_SCOUTS: usize = 64;
 /// A scout has three more globals: the steps that its guards may have taken, the calls open at a
 /// `Return` guard's site, and a scratch word.
@@ -69,7 +74,9 @@ impl Scouts {
             }
         }
         match slot {
-            Slot::Ready(scout) => scout.clear_steps(vm.state(), errand.open, errand.reach),
+            Slot::Ready(scout) => {
+                scout.clear_steps(vm.state(), errand.open, errand.reach, LONGEST_ERRAND)
+            }
             Slot::Wanted(_) | Slot::Impossible => 0,
         }
     }
@@ -100,7 +107,7 @@ impl Scout {
         })
     }
 
-    pub fn clear_steps(&mut self, real: &State, open: u64, reach: u64) -> u64 {
+    pub fn clear_steps(&mut self, real: &State, open: u64, reach: u64, time: Duration) -> u64 {
         let mut state: State = real.clone();
         let mut work: Bits = real.configuration.work[..self.words_at].to_bitvec();
         for word in [0, open, 0] {
@@ -113,10 +120,19 @@ impl Scout {
         if self.vm.resume(state).is_err() {
             return 0;
         }
-        self.vm.run_for(reach);
+        let started: Instant = Instant::now();
+        let mut taken: u64 = 0;
+        while taken < reach && started.elapsed() < time {
+            let stop: Option<Stop> =
+                self.vm.run_for((taken / 2 + FIRST_STRETCH).min(reach - taken));
+            taken = self.vm.steps() - real.counters.steps;
+            if stop.is_some() {
+                break;
+            }
+        }
         let tally: u64 = self.vm.state().configuration.work.number(self.words_at as u64, u64::BITS);
         // The search must take the step that arrives at a guard itself.
-        (self.vm.steps() - real.counters.steps).saturating_sub(tally + 1).min(reach)
+        taken.saturating_sub(tally + 1).min(reach)
     }
 }
 
@@ -178,11 +194,7 @@ fn pass_if(operand: Operand, compare: Compare, value: u64) -> Op {
 
 /// How far an address lies after the start of a view, unless it lies before.
 fn offset_in(program: &Program, view: &View, address: u64) -> Option<u64> {
-    address.checked_sub(match view.start {
-        Operand::Literal(start) => start,
-        Operand::Constant(constant) => program.constants[constant].value,
-        Operand::Global(_) | Operand::Local(_) => unreachable!("a valid view has a fixed start"),
-    })
+    address.checked_sub(program.fixed_value(view.start)?)
 }
 
 impl Guard {
@@ -191,7 +203,11 @@ impl Guard {
             (program.globals.len() + 1, program.globals.len() + 2);
         let trap: Op = Op::Fail(String::new());
         match (self, &program.instructions[pc].op) {
-            (Self::Arrival(at), _) if at == pc => Some(vec![trap]),
+            // The test never passes. It keeps the instruction in the native code, which must be
+            // able to start from a frame that waits there.
+            (Self::Arrival(at), _) if at == pc => {
+                Some(vec![pass_if(Operand::Global(open), Compare::Eq, u64::MAX), trap])
+            }
             (Self::Return(site), _) if site == pc => Some(vec![update(open, Binary::Add, 1)]),
             (Self::Change { address, from }, &Op::Write(view, index, value)) => {
                 let view: &View = &program.views[view];

@@ -12,7 +12,7 @@ use crate::vm::{Bits, Location, Op, Pc, State};
 const MAX_SPANS: usize = 200_000;
 /// Each long call costs a search. So over more steps than this, a depth that is left open aims lower.
 const LONG_RANGE: u64 = 1 << 25;
-const SPANS_IN_LONG_RANGE: usize = 10_000;
+const SPANS_IN_LONG_RANGE: f64 = 10_000.0;
 const MOST_SAMPLES: u64 = 2_000;
 const STEPS_BETWEEN_PAUSES: u64 = 1 << 14;
 
@@ -62,16 +62,20 @@ impl Timeline {
         pace: Pace,
     ) -> Result<Self, Halt> {
         let (from, to): (u64, u64) = (steps.start() - 1, *steps.end());
-        let room: usize =
-            if depth.is_none() && to - from > LONG_RANGE { SPANS_IN_LONG_RANGE } else { MAX_SPANS };
+        let is_long: bool = depth.is_none() && to - from > LONG_RANGE;
+        // A depth that outruns its share of a long range is given up early.
+        let room = |step: u64| {
+            let share: f64 = (0.1 + 2.0 * (step - from) as f64 / (to - from) as f64).min(1.0);
+            if is_long { (share * SPANS_IN_LONG_RANGE) as usize } else { MAX_SPANS }
+        };
         let mut calls: Calls = Calls { open: Vec::new(), closed: Vec::new(), depth, to };
         player.seek(from, pace)?;
-        for frame in player.vm().work_tape().frames.iter().take(room + 1) {
+        for frame in player.vm().work_tape().frames.iter().take(room(from) + 1) {
             calls.begin(player.vm().executable().procedure_of(frame.pc), from, Vec::new());
         }
         loop {
             calls.drop_deep();
-            if calls.open.len() + calls.closed.len() > room {
+            if calls.open.len() + calls.closed.len() > room(player.position()) {
                 if depth.is_some() {
                     return Err(InputError::new("--depth", TooManySpans).into());
                 }

@@ -16,6 +16,7 @@ use crate::vm::{Bits, Configuration, Vm};
 const NAME_WIDTH: usize = "catalytic".len();
 /// The title, and a row each for the work, input and output tapes.
 const OTHER_ROWS: u16 = 4;
+const OVERVIEW_WIDTH: usize = 20;
 
 /// How the bits of every tape are cut into rows.
 #[derive(Clone, Copy)]
@@ -113,10 +114,20 @@ pub fn draw(screen: &mut Screen, area: Rect, session: &Session, scrolled: i64) {
     let from: usize = *input_head as usize / grid.row_bits * grid.row_bits;
     lines.push(grid.bits("input", vm.input(), from, |at| style(false, at as u64 == *input_head)));
     lines.push(grid.bits("output", output, grid.tail(output), |_| Style::new()));
-    let title: String = format!(
+    let mut title: String = format!(
         "tapes: {} of {} catalytic bits changed (^)",
         grouped(changed.count_ones()),
         grouped(catalytic.len())
     );
+    if rows < all_rows {
+        title += &format!(" [{}]", overview(&changed));
+    }
     screen.render_widget(Paragraph::new(lines).block(panel(title)), area);
+}
+
+/// The whole of a tape that does not fit, as bars that rise with the changed bits in each part.
+fn overview(changed: &Bits) -> String {
+    const BARS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+    let parts = changed.chunks(changed.len().div_ceil(OVERVIEW_WIDTH));
+    parts.map(|part| BARS[(8 * part.count_ones()).div_ceil(part.len())]).collect()
 }

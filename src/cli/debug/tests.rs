@@ -75,7 +75,7 @@ fn screens() {
     insta::assert_snapshot!("breakpoint", after("mv.ron", "bnode.cat:16\nc"));
     insta::assert_snapshot!("watch", after("mv.ron", "g300\nw17\nc"));
     insta::assert_snapshot!("peak_in_an_outer_frame", after("mv.ron", "p↓↓↓"));
-    insta::assert_snapshot!("question", after("pebbling.ron", "nnbpebb"));
+    insta::assert_snapshot!("question", after("pebbling.ron", "sssssssssssbpebb"));
     insta::assert_snapshot!("help", after("mv.ron", "?"));
     insta::assert_snapshot!("failure", after("failure-bound.ron.gz", "c"));
     insta::assert_snapshot!("long_tape", after("mv-revised.ron.gz", "g5000\n]"));

@@ -1,5 +1,7 @@
 //! A plan as a table.
 
+use std::collections::BTreeSet;
+
 use super::{Report, Table, Tabular, assignments};
 use crate::experiment::plan::{Axis, Crossover, Plan, Row};
 use crate::files::{Integer, approximately};
@@ -8,17 +10,24 @@ use crate::files::{Integer, approximately};
 const SIZES_PRINTED: usize = 8;
 
 const LEGEND: &str = "Nothing was run. Free bits come from the program's frames and calls; steps are an upper bound.\n";
+const OTHER_AXIS: &str = "The crossovers along the size with fewer values are in --format json.\n";
 const JUMPS: &str =
     "Grolmusz's d grows in jumps, so two series can change places more than once.\n";
 
 impl Report for Plan {
     fn text(&self) -> String {
         let mut text: String = self.table().text() + "\n" + LEGEND;
-        if !self.crossovers.is_empty() {
-            text += &format!("\ncrossovers:\n{}", crossovers(&self.crossovers).text());
+        let along: Axis = finer_axis(&self.rows);
+        let shown: Vec<Crossover> =
+            self.crossovers.iter().filter(|at| at.along == along).cloned().collect();
+        if !shown.is_empty() {
+            text += &format!("\ncrossovers:\n{}", crossovers(&shown).text());
+        }
+        if shown.len() < self.crossovers.len() {
+            text += OTHER_AXIS;
         }
         let mut modules = self.rows.iter().flat_map(|row| &row.modules);
-        if self.crossovers.iter().any(|crossover| !crossover.lasts)
+        if shown.iter().any(|crossover| !crossover.lasts)
             && modules.any(|(_, module)| module == "grolmusz")
         {
             text += JUMPS;
@@ -94,6 +103,12 @@ impl Tabular for Plan {
         }
         table
     }
+}
+
+/// The size that takes more values. Crossovers along the other would mostly repeat those along it.
+fn finer_axis(rows: &[Row]) -> Axis {
+    let values = |name: &str| BTreeSet::from_iter(rows.iter().map(|row| row.param(name))).len();
+    if values("h") > values("l") { Axis::Height } else { Axis::Bits }
 }
 
 /// The parameters that have no column of their own.

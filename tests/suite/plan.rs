@@ -135,6 +135,10 @@ fn a_crossover_along_heights_is_where_the_rows_change_order() {
     let height = first.unwrap()[0]["params"]["h"].as_u64().unwrap();
     assert_eq!(crossovers(&found, "free_bits", "h"), [("mv".to_owned(), height, true)]);
     assert_eq!(crossovers(&found, "catalytic_bits", "h"), []);
+    let text =
+        catvm("plan --machine mv --machine pebbling --height 1..80 --bits 2,64").exits(0).stdout;
+    assert!(text.contains(&format!("h = {height} and stays")), "{text}");
+    assert_eq!(text.matches("and stays").count(), 1);
     assert_eq!(
         plan("--machine mv --machine mv --height 1..3 --bits 1..3")["crossovers"],
         json!([])
@@ -154,6 +158,7 @@ fn a_cell_that_cannot_be_linked_has_a_reason_unless_the_input_is_bad() {
 
     catvm("plan --machine mv --height 1 --bits 9 --set weight=3").refused(&["need more"]);
     catvm("plan --set weight=1").refused(&["need more"]);
+    catvm("plan 1RB1LB_1LA1RZ --set digit_bits=0").refused(&["digit_bits is 0"]);
     catvm("plan --set primes=3,4").refused(&["4 is even"]);
     catvm("plan --set famly=digits").refused(&["`family`"]);
     catvm("plan --height 1 --bits 1,20001").refused(&["20000"]);

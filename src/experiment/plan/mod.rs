@@ -141,10 +141,13 @@ impl Row {
     }
 }
 
-/// Whether a job that cannot be linked has a bad instance, or settings that fail on the example too.
+/// Whether a job that cannot be linked has a bad instance or bad settings. Settings that fail only
+/// at some sizes of random trees are not bad.
 fn is_bad_input(job: &Job) -> bool {
-    let example: Job = job.clone().instance(Instance::Example);
+    let probe: Job = match job.instance {
+        Instance::Random { .. } => job.clone().instance(Instance::Example),
+        _ => job.clone(),
+    };
     job.keys().is_err()
-        || example.link().is_err()
-            && Job { settings: Settings::default(), ..example }.link().is_ok()
+        || probe.link().is_err() && Job { settings: Settings::default(), ..probe }.link().is_ok()
 }

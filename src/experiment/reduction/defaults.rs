@@ -66,8 +66,9 @@ pub(super) fn smaller_blocks(job: &Job) -> Result<impl Iterator<Item = Job> + us
 pub fn with_runnable_block(job: &Job) -> Result<Job, Error> {
     let mut quickest: Option<(BigUint, Job)> = None;
     for candidate in smaller_blocks(job)? {
-        // An error that is not the block's fault comes again when the job itself is linked.
-        let Ok(linked): Result<Linked, Error> = candidate.link() else { break };
+        // A table family may be too small for this block. Any error that is not the block's fault
+        // comes again when the job itself is linked.
+        let Ok(linked): Result<Linked, Error> = candidate.link() else { continue };
         if linked.value("h")? > Some(TALLEST_RUN.into()) {
             break;
         }

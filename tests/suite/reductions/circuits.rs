@@ -127,6 +127,16 @@ fn the_default_block_is_smaller_where_that_is_needed_to_run() {
 }
 
 #[test]
+fn a_circuit_too_large_for_any_block_is_refused() {
+    let folder = Folder::new();
+    folder.write("circuit.bench", tangle(400)).catvm("run circuit.bench --input 1").refused(&[
+        "too large",
+        "--set block=B",
+        "--machine pebbling",
+    ]);
+}
+
+#[test]
 fn only_distinct_wires_that_cross_take_room() {
     let text = "INPUT(x)\nINPUT(y)\nOUTPUT(f)\na = AND(x, y)\nb = OR(a, y)\nc = XOR(a, b)\n\
                 d = NAND(c, c)\ne = OR(c, d)\nf = XOR(e, c)\n";

@@ -99,6 +99,17 @@ fn every_machine_solves_each_kind_within_its_plan() {
 }
 
 #[test]
+fn compare_passes_the_block_on_and_traces_keep_the_answer() {
+    let (folder, [circuit, turing, ..]) = small_problems();
+    let table = folder.catvm(&format!("compare {circuit} --format json")).exits(0).json();
+    let rows = table["rows"].as_array().unwrap();
+    assert_eq!(rows.len(), Machine::built_in_names().len());
+    assert!(rows.iter().all(|row| row["outputs"] == "01" && row["params"]["block"] == 2));
+    folder.catvm(&format!("run {turing} --machine pebbling --record trace")).exits(0);
+    assert_eq!(folder.catvm("replay trace --format json").exits(0).json()["turing_steps"], 6);
+}
+
+#[test]
 fn the_engines_agree() {
     let (folder, problems) = small_problems();
     for problem in problems {

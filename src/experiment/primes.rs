@@ -5,8 +5,11 @@ use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
 use super::settings::{SettingError, parse_list};
+use crate::problem::family::{ModulusError, check_next_prime};
 
 pub const KEYS: [&str; 3] = ["primes", "t", "epsilon"];
+/// The primes of `lib/modulus.cat` when no key chooses any.
+pub const DEFAULT: [u64; 2] = [3, 5];
 
 const MAX_PRIMES: usize = 64;
 const LARGEST_PRIME: u64 = 1 << 20;
@@ -17,10 +20,8 @@ pub enum PrimesError {
         "{0} is even, and the algorithm needs odd primes: it divides by 2 modulo their product"
     )]
     Even(u64),
-    #[error("{0} is not a prime")]
-    Composite(u64),
-    #[error("{0} is repeated, and the primes must be distinct")]
-    Repeated(u64),
+    #[error(transparent)]
+    NotDistinctPrimes(#[from] ModulusError),
     #[error("{0} is above the limit of {LARGEST_PRIME} for a prime")]
     TooLarge(u64),
     #[error("this asks for {0} primes, and there must be from 1 to {MAX_PRIMES}")]
@@ -31,8 +32,17 @@ pub enum PrimesError {
 
 /// The primes that one of `KEYS` asks for, in order. `bits` is the width of a value.
 pub fn choose(key: &str, text: &str, bits: u64) -> Result<Vec<u64>, SettingError> {
+    Ok(checked(asked_for(key, text, bits)?)?)
+}
+
+/// The same numbers, whether or not the algorithm can use them.
+pub fn asked_for(key: &str, text: &str, bits: u64) -> Result<Vec<u64>, SettingError> {
     let count: BigUint = match key {
-        "primes" => return Ok(checked(parse_list(text)?)?),
+        "primes" => {
+            let mut primes: Vec<u64> = parse_list(text)?;
+            primes.sort_unstable();
+            return Ok(primes);
+        }
         "epsilon" => (BigRational::from(BigInt::from(3))
             / epsilon(text).ok_or(PrimesError::Epsilon)?)
         .ceil()
@@ -57,10 +67,8 @@ pub fn checked(mut primes: Vec<u64>) -> Result<Vec<u64>, PrimesError> {
     for (index, &prime) in primes.iter().enumerate() {
         match prime {
             _ if prime % 2 == 0 => return Err(PrimesError::Even(prime)),
-            _ if !primal_check::miller_rabin(prime) => return Err(PrimesError::Composite(prime)),
             _ if prime > LARGEST_PRIME => return Err(PrimesError::TooLarge(prime)),
-            _ if primes[..index].contains(&prime) => return Err(PrimesError::Repeated(prime)),
-            _ => {}
+            _ => check_next_prime(&primes[..index], prime)?,
         }
     }
     if (1..=MAX_PRIMES).contains(&primes.len()) {
@@ -68,6 +76,13 @@ pub fn checked(mut primes: Vec<u64>) -> Result<Vec<u64>, PrimesError> {
     } else {
         Err(PrimesError::Count(primes.len().into()))
     }
+}
+
+/// The primes that a machine's modulus was made from.
+pub fn factors(m: u64) -> Vec<u64> {
+    (2..=LARGEST_PRIME.min(m))
+        .filter(|&n| m.is_multiple_of(n) && primal_check::miller_rabin(n))
+        .collect()
 }
 
 /// A decimal or a fraction, exactly: in floating point, 3 / 0.1 rounds up to 31.

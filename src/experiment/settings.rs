@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use num_bigint::BigUint;
 
 use super::Error;
+use super::family::grolmusz;
 use super::primes::{self, PrimesError};
 use crate::files::Unknown;
 use crate::lang::{Assembly, Machine};
@@ -85,7 +86,8 @@ impl Settings {
         let parameters = assembly.parameters().filter(|name| !given.contains_key(*name));
         let aliases =
             primes::KEYS[1..].iter().copied().filter(|_| assembly.has_parameter("primes"));
-        slots.chain(parameters).chain(aliases).map(str::to_owned).collect()
+        let search: Option<&str> = grolmusz::is_in(assembly).then_some(grolmusz::SEARCH);
+        slots.chain(parameters).chain(search).chain(aliases).map(str::to_owned).collect()
     }
 
     /// The parameters that the problem gives, with those that these settings give.
@@ -97,6 +99,7 @@ impl Settings {
             .map(|(name, value)| (name.clone(), value.clone()))
             .collect();
         let bits: u64 = given.get("l").and_then(|bits| bits.try_into().ok()).unwrap_or(1);
+        let mut chosen_primes: Vec<u64> = primes::DEFAULT.to_vec();
         for (key, text) in self.iter() {
             let fail = |cause: SettingError| self.error(key, cause);
             if !valid.iter().any(|valid| valid == key) {
@@ -119,13 +122,17 @@ impl Settings {
                 {
                     return Err(fail(SettingError::Conflict((*other).to_owned())));
                 }
-                ("primes", primes::choose(key, text, bits).map_err(fail)?)
+                chosen_primes = primes::choose(key, text, bits).map_err(fail)?;
+                ("primes", chosen_primes.clone())
             } else if assembly.has_parameter(key) {
                 (key, parse_list(text).map_err(fail)?)
             } else {
                 continue;
             };
             values.insert(name.to_owned(), list.into_iter().product());
+        }
+        if grolmusz::is_in(assembly) {
+            values.extend(grolmusz::parameters(self, &chosen_primes, bits)?);
         }
         Ok(values)
     }

@@ -1,1 +1,0 @@
-//! Matching-vector families as tables.

@@ -33,12 +33,12 @@ pub enum SettingError {
     Primes(#[from] PrimesError),
 }
 
+pub fn parse_number(text: &str) -> Result<u64, SettingError> {
+    text.trim().parse().map_err(|_| SettingError::NotANumber(text.to_owned()))
+}
+
 pub fn parse_list(text: &str) -> Result<Vec<u64>, SettingError> {
-    text.split(',')
-        .map(|number| {
-            number.trim().parse().map_err(|_| SettingError::NotANumber(number.to_owned()))
-        })
-        .collect()
+    text.split(',').map(parse_number).collect()
 }
 
 impl Settings {
@@ -124,8 +124,10 @@ impl Settings {
                 }
                 chosen_primes = primes::choose(key, text, bits).map_err(fail)?;
                 ("primes", chosen_primes.clone())
-            } else if assembly.has_parameter(key) {
+            } else if key == grolmusz::POWERS && grolmusz::is_in(assembly) {
                 (key, parse_list(text).map_err(fail)?)
+            } else if assembly.has_parameter(key) {
+                (key, vec![parse_number(text).map_err(fail)?])
             } else {
                 continue;
             };

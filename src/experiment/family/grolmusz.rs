@@ -6,12 +6,14 @@
 use num_bigint::BigUint;
 use num_traits::One;
 
-use crate::experiment::settings::{SettingError, Values, parse_list};
+use crate::experiment::settings::{Values, parse_list, parse_number};
 use crate::experiment::{Error, Settings};
 use crate::lang::Assembly;
 
 /// The setting that turns the search on.
 pub const SEARCH: &str = "search";
+/// The one parameter besides the primes that takes a list.
+pub const POWERS: &str = "powers";
 
 #[derive(Debug, thiserror::Error)]
 enum GrolmuszError {
@@ -44,19 +46,18 @@ struct Choice {
 
 /// Whether the assembly has this family, or a user's variation on it.
 pub fn is_in(assembly: &Assembly) -> bool {
-    ["primes", "weight", "universe", "powers"].iter().all(|name| assembly.has_parameter(name))
+    ["primes", "weight", "universe", POWERS].iter().all(|name| assembly.has_parameter(name))
 }
 
 /// Checks the overrides. If the search is on, gives the parameters that it finds.
 pub fn parameters(settings: &Settings, primes: &[u64], bits: u64) -> Result<Values, Error> {
     let number = |key: &str| {
-        let refuse = |text: &str| settings.error(key, SettingError::NotANumber(text.to_owned()));
-        settings.get(key).map(|text| text.parse::<u64>().map_err(|_| refuse(text))).transpose()
+        settings.get(key).map(parse_number).transpose().map_err(|cause| settings.error(key, cause))
     };
-    let powers: Option<Vec<u64>> = (settings.get("powers").map(parse_list).transpose())
-        .map_err(|cause| settings.error("powers", cause))?;
+    let powers: Option<Vec<u64>> = (settings.get(POWERS).map(parse_list).transpose())
+        .map_err(|cause| settings.error(POWERS, cause))?;
     check_powers(powers.as_deref().unwrap_or_default(), primes)
-        .map_err(|cause| settings.error("powers", cause))?;
+        .map_err(|cause| settings.error(POWERS, cause))?;
     let fixed: Fixed = Fixed { weight: number("weight")?, universe: number("universe")?, powers };
     match settings.get(SEARCH).map(str::to_ascii_lowercase).as_deref() {
         None | Some("false" | "off" | "no" | "0") => return Ok(Values::new()),
@@ -65,11 +66,8 @@ pub fn parameters(settings: &Settings, primes: &[u64], bits: u64) -> Result<Valu
     }
     let Choice { weight, universe, powers } = search(&fixed, primes, bits)
         .ok_or_else(|| settings.error(SEARCH, GrolmuszError::NothingFits(bits)))?;
-    let found: [(&str, BigUint); 3] = [
-        ("weight", weight.into()),
-        ("universe", universe),
-        ("powers", powers.into_iter().product()),
-    ];
+    let found: [(&str, BigUint); 3] =
+        [("weight", weight.into()), ("universe", universe), (POWERS, powers.into_iter().product())];
     Ok(found.map(|(name, value)| (name.to_owned(), value)).into())
 }
 

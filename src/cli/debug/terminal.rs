@@ -47,6 +47,22 @@ impl Drop for Restore {
     }
 }
 
+/// Reading from a terminal that has gone may never return, so a hangup cannot wait for the main loop.
+#[cfg(unix)]
+fn restore_on_hangup() -> io::Result<()> {
+    use ratatui::crossterm::{cursor, execute};
+    use signal_hook::iterator::Signals;
+
+    let mut signals: Signals = Signals::new([signal_hook::consts::SIGHUP])?;
+    std::thread::Builder::new().spawn(move || {
+        for signal in signals.forever() {
+            ratatui::try_restore().and_then(|()| execute!(io::stdout(), cursor::Show)).ok();
+            signal_hook::low_level::emulate_default_handler(signal).ok();
+        }
+    })?;
+    Ok(())
+}
+
 /// Runs the debugger until the user quits or a signal ends it.
 pub fn interact(debugger: &mut Debugger) -> Result<Exit, InputError> {
     let mut session = || {
@@ -54,6 +70,8 @@ pub fn interact(debugger: &mut Debugger) -> Result<Exit, InputError> {
         for &signal in signal_hook::consts::TERM_SIGNALS {
             signal_hook::flag::register(signal, Arc::clone(&signalled))?;
         }
+        #[cfg(unix)]
+        restore_on_hangup()?;
         let _restore: Restore = Restore;
         let terminal: DefaultTerminal = ratatui::try_init()?;
         Console { terminal, signalled, typed_ahead: VecDeque::new() }.run(debugger)

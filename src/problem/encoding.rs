@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 
 pub use super::circuit::blocks::{BlockTrees, Extent};
-use super::{Circuit, Move, Operand, Rule, TuringMachine};
+use super::{Circuit, Gate, Move, Operand, Rule, TuringMachine};
 use crate::vm::{Bits, Numbers, width_of};
 
 /// The width of a number below `count`, at least 1.
@@ -31,7 +31,7 @@ impl Circuit {
             Operand::Input(input) => self.gates().len() as u64 + u64::from(input),
             Operand::Zero => self.wires() as u64 - 1,
         };
-        let operands = self.gates().iter().flat_map(|gate| [gate.left, gate.right]);
+        let operands = self.gates().iter().flat_map(|gate: &Gate| [gate.left, gate.right]);
         let mut tape: Bits = Bits::new();
         for operand in operands.chain(self.outputs().iter().copied().map(Operand::Gate)) {
             tape.push_number(width_below(self.wires()), number(operand));

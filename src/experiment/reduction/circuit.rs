@@ -6,8 +6,8 @@ use super::{check_size, count, settle_block};
 use crate::experiment::answer::Expected;
 use crate::experiment::instance::{Description, Encoded};
 use crate::experiment::{Error, Settings};
-use crate::problem::Circuit;
 use crate::problem::encoding::{BlockTrees, Extent};
+use crate::problem::{Circuit, CircuitInputError};
 use crate::vm::{Bits, bit_string};
 
 /// The setting for how many outputs one evaluation gives.
@@ -69,5 +69,7 @@ fn inputs(circuit: &Circuit, input: Option<&str>) -> Result<Vec<bool>, Error> {
     if input.is_none() && circuit.inputs() > 0 {
         return Err(Error::about("--input", NoInput(circuit.inputs())));
     }
-    circuit.parse_input(input.unwrap_or_default()).map_err(|cause| Error::about("--input", cause))
+    circuit
+        .parse_input(input.unwrap_or_default())
+        .map_err(|cause: CircuitInputError| Error::about("--input", cause))
 }

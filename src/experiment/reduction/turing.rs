@@ -9,7 +9,7 @@ use crate::experiment::answer::{Expected, Halt};
 use crate::experiment::instance::{Description, Encoded};
 use crate::experiment::{Error, Settings};
 use crate::problem::encoding::width_below;
-use crate::problem::{Simulation, TuringMachine};
+use crate::problem::{Simulation, TuringInputError, TuringMachine};
 
 /// The setting for the most steps that are simulated.
 const CAP: &str = "cap";
@@ -76,7 +76,10 @@ fn loaded<'a>(
     input: Option<&str>,
 ) -> Result<Cow<'a, TuringMachine>, Error> {
     input.map_or(Ok(Cow::Borrowed(machine)), |text| {
-        machine.with_input(text).map(Cow::Owned).map_err(|cause| Error::about("--input", cause))
+        machine
+            .with_input(text)
+            .map(Cow::Owned)
+            .map_err(|cause: TuringInputError| Error::about("--input", cause))
     })
 }
 

@@ -56,54 +56,58 @@ impl<const D: usize> Family for Digits<D> {
     }
 }
 
-/// Grolmusz's family for 2 to 4 bits: subsets of weight 3 among 6 points, with prime powers 3 and 5.
+/// Grolmusz's family for 2 bits: subsets of weight 3 among 6 points, with prime powers 3 and 5.
 pub struct Grolmusz;
 
 fn choose(n: u32, k: u32) -> u32 {
-    if k > n { 0 } else { (0..k).fold(1, |result, i| result * (n - i) / (i + 1)) }
+    (1..k).fold(n, |result, i| result * (n - i) / (i + 1))
 }
 
 impl Grolmusz {
     const W: u32 = 3;
     const G: u32 = 6;
-    const LABELS: u32 = 20;
+    const USED_POINTS: u32 = 4;
+    const USED_LABELS: u32 = 4;
     const SIZES: u32 = 4;
 
     /// Visits the ranks of the label's subsets of one size.
     #[inline]
     fn walk_subsets(label: u32, size: u32, mut visit: impl FnMut(usize)) {
         let mut picks: u32 = (1 << (size - 1)) - 1;
-        while picks >> (Self::W - 1) == 0 {
+        loop {
             Self::stream_points(label, size, picks, &mut visit);
-            if picks == 0 {
-                break;
+            let carried: u32 = (picks | picks.wrapping_sub(1)).saturating_add(1);
+            if carried >= 1 << (Self::W - 1) {
+                return;
             }
-            let lowest: u32 = picks & picks.wrapping_neg();
-            picks = (picks + lowest) | (((picks ^ (picks + lowest)) / lowest) >> 2);
+            picks = carried | (((picks ^ carried) / (carried - picks)) >> 2);
         }
     }
 
     #[inline]
     fn stream_points(mut rank: u32, mut place: u32, mut picks: u32, visit: &mut impl FnMut(usize)) {
-        let (mut point, mut missing, mut ways, mut first): (u32, u32, u32, u32) =
-            (Self::G, Self::W, Self::LABELS, 0);
-        while missing > 0 {
-            let ways_without: u32 = ways * (point - missing) / point;
+        let (mut point, mut spare, mut ways, mut first): (u32, u32, u32, u32) =
+            (Self::USED_POINTS, Self::USED_POINTS - Self::W, Self::USED_LABELS, 0);
+        loop {
+            let ways_without: u32 = ways * spare / point;
             point -= 1;
             if rank < ways_without {
-                ways = ways_without;
+                (ways, spare) = (ways_without, spare - 1);
                 continue;
             }
-            (rank, ways, missing) = (rank - ways_without, ways - ways_without, missing - 1);
             if place == 1 {
                 visit((first + point) as usize);
-                continue;
+                if point == spare {
+                    return;
+                }
+            } else {
+                if picks & 1 == 1 {
+                    first += choose(point, place);
+                    place -= 1;
+                }
+                picks >>= 1;
             }
-            if picks & 1 == 1 {
-                first += choose(point, place);
-                place -= 1;
-            }
-            picks >>= 1;
+            (rank, ways) = (rank - ways_without, ways - ways_without);
         }
     }
 
@@ -111,7 +115,9 @@ impl Grolmusz {
         PRIMES.into_iter().zip(UNITS).fold(0, |sum, (q, unit)| {
             match size.checked_sub(Self::W % q as u32).filter(|_| size < q as u32) {
                 Some(above) => {
-                    let term: u64 = u64::from(choose(size, size - above)) * unit % M;
+                    let term: u64 =
+                        u64::from(if size > above { choose(size, size - above) } else { 1 }) * unit
+                            % M;
                     (sum + if above % 2 == 1 { M - term } else { term }) % M
                 }
                 None => sum,
@@ -126,7 +132,7 @@ impl Family for Grolmusz {
     fn dot_v<const B: usize>(tape: &Packed<B>, mut register: usize, label: u64) -> u64 {
         let mut sum: u64 = tape.get(register) % M;
         for size in 1..Self::SIZES {
-            register += choose(Self::G, size - 1) as usize;
+            register += if size > 1 { choose(Self::G, size - 1) as usize } else { 1 };
             Self::walk_subsets(label as u32, size, |rank| {
                 sum = (sum + tape.get(register + rank)) % M
             });
@@ -147,7 +153,7 @@ impl Family for Grolmusz {
                 add_to_cell(tape, register, amount);
                 continue;
             }
-            register += choose(Self::G, size - 1) as usize;
+            register += if size > 1 { choose(Self::G, size - 1) as usize } else { 1 };
             if amount != 0 {
                 Self::walk_subsets(label as u32, size, |rank| {
                     add_to_cell(tape, register + rank, amount)

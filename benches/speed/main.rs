@@ -7,6 +7,7 @@ mod families;
 mod mv;
 mod packed;
 mod process;
+mod targets;
 mod twins;
 
 use std::process::ExitCode;
@@ -15,7 +16,14 @@ use process::Bench;
 
 type Part = fn(&Bench) -> bool;
 
-const PARTS: [(&str, Part); 1] = [("twins", twins::run)];
+const PARTS: [(&str, Part); 6] = [
+    ("twins", twins::run),
+    ("runs", targets::runs),
+    ("reductions", targets::reductions),
+    ("loading", targets::loading),
+    ("cores", targets::cores),
+    ("traces", targets::traces),
+];
 
 fn main() -> ExitCode {
     let wanted: Vec<String> =

@@ -42,7 +42,7 @@ impl Bench {
         command.stdout(File::create(self.folder().join(output)).expect("an output file"));
         let started: Instant = Instant::now();
         let usage: ResUse =
-            command.spawn().and_then(|mut child: Child| child.wait4()).expect("the binary runs");
+            command.spawn().and_then(|child: Child| child.wait4()).expect("the binary runs");
         assert!(usage.status.success(), "`catvm {arguments}` failed");
         Measure {
             seconds: started.elapsed().as_secs_f64(),

@@ -10,7 +10,8 @@ use crate::packed::StoredTree;
 use crate::process::{Bench, Measure};
 use crate::{cook_mertz, mv};
 
-const ROUNDS: usize = 5;
+/// Each case takes turns for this long, since a shared machine is slow for seconds at a time.
+const SECONDS: u64 = 30;
 const TARGET: f64 = 2.0;
 
 /// Prints a row for each case. Returns whether every ratio is within the target.
@@ -38,13 +39,17 @@ fn case<const L: usize>(
     let tree: StoredTree<L> = StoredTree::random(height);
     let command: String =
         format!("run --machine {machine} --height {height} --bits {L} --format json");
+    let begun: Instant = Instant::now();
     let round = |_| {
         let (catvm, started): (Measure, Instant) = (bench.run(&command), Instant::now());
         assert_eq!(twin(black_box(&tree)), tree.answer, "the twin's answer");
         (catvm, started.elapsed().as_secs_f64())
     };
-    let (Measure { seconds, megabytes }, native) =
-        (0..ROUNDS).map(round).reduce(|a, b| (a.0.quicker(b.0), a.1.min(b.1))).expect("a round");
+    let (Measure { seconds, megabytes }, native) = (0..)
+        .take_while(|_| begun.elapsed().as_secs() < SECONDS)
+        .map(round)
+        .reduce(|a, b| (a.0.quicker(b.0), a.1.min(b.1)))
+        .expect("a round");
     let run: Value = bench.json();
     assert_eq!(run["value"], tree.answer, "catvm ran another tree");
     let rate: f64 = run["counters"]["steps"].as_f64().unwrap_or(f64::NAN) / seconds;

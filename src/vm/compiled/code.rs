@@ -31,12 +31,10 @@ fn host() -> Option<OwnedTargetIsa> {
         return None;
     }
     let mut flags: settings::Builder = settings::builder();
-    for (name, value) in [
-        ("opt_level", "speed"),
-        ("enable_verifier", "false"),
-        ("unwind_info", "false"),
-        ("enable_licm", "false"),
-    ] {
+    // The graph has already folded constants. Cranelift's optimiser doubles the time to compile, and gains nothing.
+    for (name, value) in
+        [("opt_level", "none"), ("enable_verifier", "false"), ("unwind_info", "false")]
+    {
         flags.set(name, value).ok()?;
     }
     cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()

@@ -202,9 +202,7 @@ impl Builder<'_> {
         node.safepoint |= safepoint;
         facts.reached = facts.reached.min(node.facts.reached);
         for ((new, max), (old, _)) in facts.slots.iter_mut().zip(&node.facts.slots) {
-            let joined: Range = old.join(*new);
-            // A range that grows on a cycle goes straight to its field's limits, so that the analysis ends.
-            *new = if node.safepoint && joined != *old { Range::up_to(*max) } else { joined };
+            *new = if node.safepoint { old.widened(*new, *max) } else { old.join(*new) };
         }
         if facts != node.facts {
             node.facts = facts;
@@ -288,10 +286,15 @@ impl Builder<'_> {
             Op::Load(_, array, _) => produce(Some(Range::up_to(program.globals[array].max))),
             Op::Read(_, view, _) => produce(Some(Range::up_to(max_of(program.views[view].width)))),
             Op::Jump(target) => (None, Some(self.go(id, target, facts))),
-            Op::Branch(compare, _, _, target) => {
+            Op::Branch(compare, a, _, target) => {
                 let mut way = |compare: Compare, to: Pc| {
-                    Range::can_hold(compare, operands[0], operands[1])
-                        .then(|| self.go(id, to, facts.clone()))
+                    let mut facts: Facts = Range::can_hold(compare, operands[0], operands[1])
+                        .then(|| facts.clone())?;
+                    if let Operand::Local(field) = a {
+                        facts.slots[self.graph.slot(id, field)].0 =
+                            operands[0].given(compare, operands[1]);
+                    }
+                    Some(self.go(id, to, facts))
                 };
                 (way(compare.negated(), pc + 1), way(compare, target))
             }

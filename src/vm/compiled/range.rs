@@ -39,6 +39,37 @@ impl Range {
         (self.low <= max.into()).then_some(Self { high: self.high.min(max.into()), ..self })
     }
 
+    /// A range that covers both and can grow only a few more times, so that the analysis of a loop ends.
+    /// Stopping one short of a field's limits keeps what a loop's own test has shown.
+    pub fn widened(self, other: Self, max: u64) -> Self {
+        let joined: Self = self.join(other);
+        Self {
+            low: if joined.low < self.low { joined.low.min(1) } else { self.low },
+            high: if joined.high > self.high {
+                joined.high.max(u128::from(max) - 1)
+            } else {
+                self.high
+            },
+        }
+    }
+
+    /// The part of this range in which `self ∘ other` can hold, given that there is one.
+    pub fn given(self, compare: Compare, other: Self) -> Self {
+        let (low, high): (u128, u128) = match compare {
+            Compare::Eq => (other.low, other.high),
+            Compare::Ne if other.low != other.high => return self,
+            Compare::Ne => (
+                self.low + u128::from(self.low == other.low),
+                self.high - u128::from(self.high == other.low),
+            ),
+            Compare::Lt => (0, other.high - 1),
+            Compare::Le => (0, other.high),
+            Compare::Gt => (other.low + 1, self.high),
+            Compare::Ge => (other.low, self.high),
+        };
+        Self { low: self.low.max(low), high: self.high.min(high) }
+    }
+
     /// Whether `a ∘ b` can hold.
     pub fn can_hold(compare: Compare, a: Self, b: Self) -> bool {
         match compare {

@@ -14,6 +14,16 @@ extern "C" fn wide_modular(multiplies: u64, a: u64, b: u64, modulus: u64) -> u64
     op.apply(a, b, modulus).unwrap_or(0)
 }
 
+/// Entry `d` is 2^32 / d, rounded up. It divides `a` by `d` exactly while `a * d` is below 2^32.
+static RECIPROCALS: [u64; 1024] = {
+    let (mut table, mut divisor): ([u64; 1024], usize) = ([0; 1024], 1);
+    while divisor < table.len() {
+        table[divisor] = (1u64 << 32).div_ceil(divisor as u64);
+        divisor += 1;
+    }
+    table
+};
+
 /// A multiplier and a shift that divide every number up to `most` exactly, within one word.
 fn reciprocal(divisor: u64, most: u128) -> Option<(u64, u32)> {
     (0..64).find_map(|shift| {
@@ -39,10 +49,31 @@ impl Emitter<'_> {
 
     /// Faults if `a ∘ b` holds.
     pub(super) fn forbid(&mut self, a: Known, compare: Compare, b: Known) {
-        if Range::can_hold(compare, a.range, b.range) {
+        if Range::can_hold(compare, a.range, b.range) && self.pending.rule_out(a, compare, b) {
             let holds: Value = self.compare(compare, a.value, b.value);
             self.fail_if(holds);
         }
+    }
+
+    pub(super) fn times(&mut self, value: Value, factor: u64) -> Value {
+        match factor {
+            1 => value,
+            _ if factor.is_power_of_two() => {
+                self.builder.ins().ishl_imm_u(value, i64::from(factor.ilog2()))
+            }
+            _ => self.builder.ins().imul_imm_u(value, factor as i64),
+        }
+    }
+
+    /// `a ∘ b` with no check, if one operand makes that simple.
+    fn simplified(&mut self, op: Binary, a: Known, b: Known) -> Option<Value> {
+        Some(match (op, a.range.constant(), b.range.constant()) {
+            (Binary::Add | Binary::Sub | Binary::Shl | Binary::Shr, _, Some(0)) => a.value,
+            (Binary::Add, Some(0), _) => b.value,
+            (Binary::Mul, _, Some(factor)) => self.times(a.value, factor),
+            (Binary::Mul, Some(factor), _) => self.times(b.value, factor),
+            _ => return None,
+        })
     }
 
     pub(super) fn known(&mut self, value: u64) -> Known {
@@ -56,6 +87,9 @@ impl Emitter<'_> {
             (a.range.constant(), b.range.constant(), exact.constant())
         {
             return self.known(result);
+        }
+        if let Some(value) = exact.fits_a_word().then(|| self.simplified(op, a, b)).flatten() {
+            return Known { value, range: exact };
         }
         let value: Value = match op {
             Binary::Add | Binary::Mul if !exact.fits_a_word() => {
@@ -109,8 +143,8 @@ impl Emitter<'_> {
     }
 
     fn require_divisor(&mut self, divisor: Known) {
-        let zero: Known = self.known(0);
-        self.forbid(divisor, Compare::Eq, zero);
+        let one: Known = self.known(1);
+        self.forbid(divisor, Compare::Lt, one);
     }
 
     fn divide(&mut self, remainder: bool, a: Known, b: Known) -> Value {
@@ -125,6 +159,21 @@ impl Emitter<'_> {
             .and_then(|divisor| self.divide_by_constant(remainder, a, divisor))
         {
             return value;
+        }
+        if b.range.high < RECIPROCALS.len() as u128 && a.range.high * b.range.high < 1 << 32 {
+            let (table, entry): (Value, Value) = (
+                self.constant(RECIPROCALS.as_ptr().expose_provenance() as u64),
+                self.times(b.value, 8),
+            );
+            let pointer: Value = self.builder.ins().iadd(table, entry);
+            let multiplier: Value = self.load_at(pointer, 0);
+            let scaled: Value = self.builder.ins().imul(a.value, multiplier);
+            let quotient: Value = self.builder.ins().ushr_imm_u(scaled, 32);
+            if !remainder {
+                return quotient;
+            }
+            let whole: Value = self.builder.ins().imul(quotient, b.value);
+            return self.builder.ins().isub(a.value, whole);
         }
         let narrow: bool = a.range.high.max(b.range.high) <= u32::MAX.into();
         let [a, b]: [Value; 2] = [a, b].map(|known| {
@@ -146,12 +195,12 @@ impl Emitter<'_> {
             return Some(self.builder.ins().umin(a.value, less));
         }
         let (multiplier, shift): (u64, u32) = reciprocal(divisor, a.range.high)?;
-        let scaled: Value = self.builder.ins().imul_imm_u(a.value, multiplier as i64);
+        let scaled: Value = self.times(a.value, multiplier);
         let quotient: Value = self.builder.ins().ushr_imm_u(scaled, i64::from(shift));
         if !remainder {
             return Some(quotient);
         }
-        let whole: Value = self.builder.ins().imul_imm_u(quotient, divisor as i64);
+        let whole: Value = self.times(quotient, divisor);
         Some(self.builder.ins().isub(a.value, whole))
     }
 

@@ -3,7 +3,8 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::Emitter;
+use super::{Emitter, Known};
+use crate::vm::Compare;
 use crate::vm::compiled::memory::{HEADROOM, HEADS, PEAK_FUEL, SLACK, TRAVELS, Tally};
 
 /// What a path has done since it was last charged, and the values that it has at hand.
@@ -19,11 +20,29 @@ pub struct Pending {
     pub globals: Vec<(usize, Value)>,
     /// The view, the index and the address of each cell that has passed its check.
     pub cells: Vec<(usize, Value, Value)>,
+    /// Comparisons that are false on this path.
+    ruled_out: Vec<(Side, Compare, Side)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Constant(u64),
+    Value(Value),
 }
 
 impl Pending {
     pub fn new(reached: u64) -> Self {
         Self { reached, ..Self::default() }
+    }
+
+    /// Notes that `a ∘ b` is false from here on. Returns whether that is news.
+    pub fn rule_out(&mut self, a: Known, compare: Compare, b: Known) -> bool {
+        let side =
+            |known: Known| known.range.constant().map_or(Side::Value(known.value), Side::Constant);
+        let fact: (Side, Compare, Side) = (side(a), compare, side(b));
+        let new: bool = !self.ruled_out.contains(&fact);
+        self.ruled_out.push(fact);
+        new
     }
 
     /// The current step takes the work tape this far.

@@ -172,7 +172,7 @@ impl<'a> Emitter<'a> {
     fn poll(&mut self, id: NodeId, safepoint: usize) {
         let pause: Block = self.builder.create_block();
         let fuel: Value = self.builder.use_var(self.fuel);
-        let spent: Value = self.builder.ins().icmp_imm_s(IntCC::SignedLessThanOrEqual, fuel, 0);
+        let spent: Value = self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, fuel, 1);
         self.leave_if(spent, pause);
         let copy: super::graph::Instance = self.graph.copy_at(id);
         if copy.caller.is_none()
@@ -233,7 +233,7 @@ impl<'a> Emitter<'a> {
             Op::Emit(_, width) => self.append_output(operands[0], width),
             Op::Jump(_) => return taken,
             Op::Branch(compare, ..) => {
-                return self.branch(id, compare, operands[0].value, operands[1].value);
+                return self.branch(id, compare, operands[0], operands[1]);
             }
             Op::Next(counter, ..) => return self.next_turn(id, counter, operands[0], operands[1]),
             Op::Call(_, callee, _) => return self.call(id, callee, &operands),
@@ -244,16 +244,19 @@ impl<'a> Emitter<'a> {
         next
     }
 
-    fn branch(&mut self, id: NodeId, compare: Compare, a: Value, b: Value) -> Option<NodeId> {
+    fn branch(&mut self, id: NodeId, compare: Compare, a: Known, b: Known) -> Option<NodeId> {
         let (next, taken): (Option<NodeId>, Option<NodeId>) =
             (self.graph.nodes[id].next, self.graph.nodes[id].taken);
         if let (Some(_), Some(target)) = (next, taken) {
             let (jumps, stays): (Block, Block) =
                 (self.builder.create_block(), self.builder.create_block());
-            let holds: Value = self.compare(compare.negated(), a, b);
+            let holds: Value = self.compare(compare.negated(), a.value, b.value);
             self.builder.ins().brif(holds, stays, &[], jumps, &[]);
             self.builder.seal_block(jumps);
-            self.paths.push((jumps, target, self.pending.clone()));
+            let mut other: Pending = self.pending.clone();
+            other.rule_out(a, compare.negated(), b);
+            self.pending.rule_out(a, compare, b);
+            self.paths.push((jumps, target, other));
             self.start(stays);
         }
         next.or(taken)

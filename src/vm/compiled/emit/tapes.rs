@@ -91,11 +91,11 @@ impl Emitter<'_> {
             .map(|cell| cell.2);
         let address: Value = checked.unwrap_or_else(|| {
             self.check_cell(view, index);
-            let bits: Value = self.builder.ins().imul_imm_u(index, i64::from(width));
-            let address: Value = self
-                .builder
-                .ins()
-                .iadd_imm_u(bits, self.program.fixed_value(start).unwrap_or(0) as i64);
+            let bits: Value = self.times(index, width.into());
+            let address: Value = match self.program.fixed_value(start) {
+                Some(start @ 1..) => self.builder.ins().iadd_imm_u(bits, start as i64),
+                _ => bits,
+            };
             self.pending.cells.push((view, index, address));
             address
         });
@@ -136,20 +136,21 @@ impl Emitter<'_> {
             Tape::Catalytic => (self.base, 8 * self.memory.catalytic as i32),
         };
         let pieces: Value = self.builder.ins().ushr_imm_u(address, i64::from(grain.ilog2()));
-        let bytes: Value = self.builder.ins().ishl_imm_u(pieces, i64::from(grain.ilog2() - 3));
+        let bytes: Value = self.times(pieces, u64::from(grain / 8));
         let shift: Option<Value> = (!aligned || width < 8)
             .then(|| self.builder.ins().band_imm_u(address, i64::from(grain - 1)));
         Piece { ty, pointer: self.builder.ins().iadd(words, bytes), offset, shift, straddles }
     }
 
     fn load_piece(&mut self, piece: &Piece, beyond: i32) -> Value {
-        let value: Value = self.builder.ins().load(
-            piece.ty,
-            MemFlagsData::new().with_notrap(),
-            piece.pointer,
-            piece.offset + beyond,
-        );
-        if piece.ty == I64 { value } else { self.builder.ins().uextend(I64, value) }
+        let (flags, offset): (MemFlagsData, i32) =
+            (MemFlagsData::new().with_notrap(), piece.offset + beyond);
+        match piece.ty {
+            I8 => self.builder.ins().uload8(I64, flags, piece.pointer, offset),
+            I16 => self.builder.ins().uload16(I64, flags, piece.pointer, offset),
+            I32 => self.builder.ins().uload32(flags, piece.pointer, offset),
+            _ => self.builder.ins().load(I64, flags, piece.pointer, offset),
+        }
     }
 
     fn store_piece(&mut self, piece: &Piece, beyond: i32, value: Value) {

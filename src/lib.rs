@@ -1,6 +1,14 @@
 //! An instrumented simulator of a catalytic Turing machine.
 //!
-//! Load a [`Machine`], describe a [`Job`], and read the counters of its [`Run`].
+//! Load a [`Machine`], describe a [`Job`], and read the counters of its [`Run`]. A machine that passes
+//! a bound or spoils its tape gives a `Run` with that [`Status`]. An [`Error`] means that it never started.
+//!
+//! ```
+#![doc = include_str!("../examples/assert_bound.rs")]
+//! ```
+
+#![deny(unsafe_code)]
+#![warn(missing_docs)]
 
 mod cli;
 mod experiment;
@@ -16,5 +24,5 @@ pub use cli::main;
 pub use experiment::{Counts, Error, Failure, Instance, Job, Run, Status, Tape};
 pub use files::{InputError, Integer};
 pub use lang::{Bounds, Machine};
-pub use problem::{Problem, Tree, TreeError};
+pub use problem::{Problem, Tree};
 pub use vm::Engine;

@@ -30,9 +30,7 @@ pub struct Arguments {
 }
 
 pub fn execute(Arguments { height, bits, arity, seed, format }: Arguments) -> Result<Exit, Error> {
-    let tree: Tree = Tree::random(height, bits, arity, seed).map_err(|cause| {
-        Error::about(format!("--height {height} --bits {bits} --arity {arity}"), cause)
-    })?;
+    let tree: Tree = Tree::random(height, bits, arity, seed)?;
     print_tree(&tree, format)
 }
 

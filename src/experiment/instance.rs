@@ -144,9 +144,7 @@ impl Instance {
         match self {
             Self::Example => Ok(of_tree(&Tree::example())),
             &Self::Random { height, bits, seed } => {
-                let tree: Tree = Tree::random(height, bits, 2, seed).map_err(|cause| {
-                    Error::about(format!("--height {height} --bits {bits}"), cause)
-                })?;
+                let tree: Tree = Tree::random(height, bits, 2, seed)?;
                 Ok(of_tree(&tree))
             }
             Self::Problem(problem, input) => match &**problem {

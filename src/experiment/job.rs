@@ -16,7 +16,7 @@ use super::settings::{Settings, TREE, Values};
 use super::{Error, Instance, Run, Tape};
 use crate::files::{Integer, Unknown};
 use crate::lang::{Assembly, Bounds, Linked, Machine};
-use crate::vm::{Bits, Engine, Executable, Limits, Program, Vm};
+use crate::vm::{Bits, Engine, Executable, Program, Vm};
 
 /// A run that has been described but not started.
 ///
@@ -241,14 +241,7 @@ impl Prepared {
 
     /// The machine before its first step.
     pub fn vm(&self, tape: &Bits) -> Vm {
-        let Bounds { free_bits, catalytic_bits, steps } =
-            self.heading.bounds.map(|bound| bound.to_u64().unwrap_or(u64::MAX));
-        Vm::new(
-            Arc::clone(&self.executable),
-            Arc::clone(&self.input),
-            tape,
-            Limits { free_bits, catalytic_bits, steps },
-        )
+        Vm::new(Arc::clone(&self.executable), Arc::clone(&self.input), tape, self.heading.limits())
     }
 
     /// Runs until the machine stops or a watcher breaks off. `tape` is the tape's name, for the report.

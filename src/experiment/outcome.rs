@@ -11,7 +11,7 @@ use super::profile::Profile;
 use super::{SCHEMA, Share};
 use crate::files::{Integer, serialize_integer, serialize_named};
 use crate::lang::Bounds;
-use crate::vm::{COST_MODEL, Counters, Engine, Fault, Frame, Program, Stop, Vm};
+use crate::vm::{COST_MODEL, Counters, Engine, Fault, Frame, Limits, Program, Stop, Vm};
 
 /// A failure's call stack keeps this many of its innermost frames.
 const FRAMES_SHOWN: usize = 64;
@@ -25,6 +25,15 @@ pub struct Heading {
     pub params: Vec<(String, Integer)>,
     pub bounds: Bounds<Integer>,
     pub expected: Expected,
+}
+
+impl Heading {
+    /// The bounds as the VM takes them. No counter gets past 64 bits.
+    pub fn limits(&self) -> Limits {
+        let Bounds { free_bits, catalytic_bits, steps } =
+            self.bounds.map(|bound| bound.to_u64().unwrap_or(u64::MAX));
+        Limits { free_bits, catalytic_bits, steps }
+    }
 }
 
 /// The result of a run. It serialises to the object that `catvm run --format json` prints.

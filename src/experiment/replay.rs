@@ -9,7 +9,6 @@ use serde::{Deserialize, Serialize};
 use super::drive::Finish;
 use super::{Heading, Run, Status, Watcher, drive};
 use crate::files::Integer;
-use crate::lang::Bounds;
 use crate::trace::{Difference, Halt, Pace, Player, Recorder, Spot, Trace, Verifier};
 use crate::vm::{Engine, Limits, Vm};
 
@@ -87,10 +86,8 @@ impl Recording {
     }
 
     pub fn open(trace: Trace<Label>, name: String, engine: Engine) -> Result<Self, Halt> {
-        let Bounds { free_bits, catalytic_bits, steps } =
-            trace.run.heading.bounds.map(|bound| bound.to_u64().unwrap_or(u64::MAX));
-        let (label, player): (Label, Player) =
-            trace.open(&name, engine, Limits { free_bits, catalytic_bits, steps })?;
+        let limits: Limits = trace.run.heading.limits();
+        let (label, player): (Label, Player) = trace.open(&name, engine, limits)?;
         Ok(Self { name, label, player })
     }
 

@@ -1,5 +1,7 @@
 //! Users' files: one reader for every kind of text, errors that point into it, and whole writes.
 
+#[cfg(test)]
+pub(crate) mod damage;
 mod data;
 mod error;
 mod figures;

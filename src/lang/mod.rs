@@ -19,3 +19,6 @@ pub(crate) use assembly::Assembly;
 pub(crate) use formula::Formula;
 pub(crate) use linked::Linked;
 pub(crate) use manifest::Written;
+
+#[cfg(test)]
+mod tests;

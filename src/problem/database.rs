@@ -36,7 +36,7 @@ pub fn read_records(source: &Source) -> Result<Vec<u64>, InputError> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::tests::survives_damage;
+    use crate::files::damage::survives_damage;
 
     #[test]
     fn a_database_past_the_limit_is_refused() {
@@ -57,7 +57,7 @@ mod tests {
             "7
 -8 9.5",
         ];
-        survives_damage(&examples.map(str::to_owned), |text| {
+        survives_damage(20_000, &examples.map(str::to_owned), |text| {
             let Ok(records) = read_records(&Source::new("t", text)) else { return false };
             let plain: Vec<String> = records.iter().map(u64::to_string).collect();
             assert_eq!(read_records(&Source::new("t", plain.join(" "))).unwrap(), records);

@@ -23,8 +23,11 @@ pub use turing::{Move, Rule, Simulation, TuringInputError, TuringMachine};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Problem {
+    /// Leaves and tables.
     Tree(Tree),
+    /// A combinational circuit.
     Circuit(Circuit),
+    /// A Turing machine with one tape or more.
     TuringMachine(TuringMachine),
 }
 
@@ -32,6 +35,9 @@ impl Problem {
     /// Reads a file, or standard input for `-`. The contents tell which kind it is.
     ///
     /// A busy-beaver line may stand in place of the path, unless a file has that name.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or is not a valid problem.
     pub fn read(path: &Path) -> Result<Self, InputError> {
         match path.to_str() {
             Some(line) if turing::beaver::is_line(line) && !path.exists() => {

@@ -1,11 +1,7 @@
 //! Tests that hold for every format, and helpers for the tests of each.
 
-use std::time::{Duration, Instant};
-
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-
 use super::*;
+use crate::files::damage::survives_damage;
 
 /// An example of each format, its comment mark, and the words whose case does not matter.
 const EXAMPLES: [(&str, Option<&str>, &[&str]); 9] = [
@@ -115,58 +111,6 @@ fn a_file_of_no_known_kind_is_refused() {
     ]);
 }
 
-const SPLINTERS: [&str; 32] = [
-    "0",
-    "1",
-    "9",
-    "24",
-    "4294967296",
-    "18446744073709551615",
-    "99999999999999999999",
-    "-",
-    " ",
-    "\n",
-    ",",
-    ":",
-    ";",
-    "(",
-    ")",
-    "[",
-    "]",
-    "[]",
-    "{",
-    "\"",
-    "\\",
-    "*",
-    "_",
-    "#",
-    "//",
-    "/*",
-    "=",
-    "é",
-    "\u{2003}",
-    "\u{1b}",
-    "MAND",
-    "---",
-];
-
-fn mutate(text: &mut String, donor: &str, random: &mut ChaCha8Rng) {
-    let mut part = |text: &str| {
-        let start = text.floor_char_boundary(random.random_range(0..=text.len()));
-        let longest = [0, 1, 4, 40][random.random_range(0..4)];
-        start..text.floor_char_boundary(start + random.random_range(0..=longest))
-    };
-    let (target, own, foreign) = (part(text), part(text), part(donor));
-    let patch = match random.random_range(0..6) {
-        0 => String::new(),
-        1 => text[own].to_owned(),
-        2 => donor[foreign].to_owned(),
-        3 => text[target.clone()].to_uppercase(),
-        _ => SPLINTERS[random.random_range(0..SPLINTERS.len())].to_owned(),
-    };
-    text.replace_range(target, &patch);
-}
-
 /// Reads a text and uses what it gives. Tells whether it was accepted.
 fn exercise(text: &str) -> bool {
     match Problem::parse(&Source::new("t", text)) {
@@ -191,25 +135,5 @@ fn exercise(text: &str) -> bool {
 
 #[test]
 fn damaged_files_never_cause_a_panic() {
-    survives_damage(&EXAMPLES.map(|(name, ..)| example(name)), exercise);
-}
-
-/// Feeds damaged examples to a reader. `CATVM_FUZZ_SECONDS` keeps this going for that long.
-pub fn survives_damage(examples: &[String], exercise: fn(&str) -> bool) {
-    const ROUNDS: usize = 20_000;
-    let seconds = std::env::var("CATVM_FUZZ_SECONDS").map_or(0, |text| text.parse().unwrap());
-    let deadline = Instant::now() + Duration::from_secs(seconds);
-    let mut random = ChaCha8Rng::seed_from_u64(1);
-    let (mut rounds, mut accepted) = (0, 0);
-    while rounds < ROUNDS || Instant::now() < deadline {
-        let mut text = examples[rounds % examples.len()].clone();
-        for _ in 0..random.random_range(1..=4) {
-            mutate(&mut text, &examples[random.random_range(0..examples.len())], &mut random);
-        }
-        let outcome = std::panic::catch_unwind(|| exercise(&text));
-        accepted += usize::from(outcome.unwrap_or_else(|_| panic!("round {rounds}: {text:?}")));
-        rounds += 1;
-    }
-    println!("{accepted} of {rounds} damaged files were accepted");
-    assert!((rounds / 50..rounds / 2).contains(&accepted));
+    survives_damage(20_000, &EXAMPLES.map(|(name, ..)| example(name)), exercise);
 }

@@ -53,7 +53,7 @@ impl Table {
                 drawn.set_constraint(comfy_table::ColumnConstraint::ContentWidth);
             } else {
                 drawn.set_constraint(comfy_table::ColumnConstraint::LowerBoundary(
-                    comfy_table::Width::Fixed(30),
+                    comfy_table::Width::Fixed(20),
                 ));
             }
         }

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod bits;
+#[allow(unsafe_code)]
 mod compiled;
 mod executable;
 mod instruction;

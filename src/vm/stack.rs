@@ -44,14 +44,6 @@ pub struct WorkTape {
     pub frames: Vec<Frame>,
 }
 
-impl Frame {
-    /// The bits of the return address and the fields.
-    pub fn bits(&self) -> u64 {
-        u64::from(self.return_bits)
-            + self.variables.iter().map(|variable| u64::from(variable.bits)).sum::<u64>()
-    }
-}
-
 /// The open calls from the outermost in, found by following return addresses down from the top frame.
 /// `None` if the bits are not such a stack.
 pub fn activations(

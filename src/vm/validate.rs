@@ -9,7 +9,7 @@ pub const MAX_FRAME_FIELDS: usize = 200;
 /// The most parameters of a procedure, which keeps a call a small step.
 pub const MAX_PARAMETERS: usize = 12;
 /// The length of the work tape in bits.
-pub const MAX_WORK_BITS: u64 = 1 << 22;
+pub const MAX_WORK_BITS: u64 = 1 << 20;
 
 /// Why a step program cannot be run.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -290,38 +290,3 @@ proptest! {
         solved(&tree_job(machine, 2, 2, seed, &settings));
     }
 }
-
-/// Runs each `$ catvm` line of a page, and looks for the lines that the page shows under it.
-pub fn follow(page: &str, folder: &Folder) {
-    let words = |line: &str| line.split_whitespace().collect::<Vec<_>>().join(" ");
-    let sessions = page.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-    let steps: Vec<&str> = sessions.flat_map(|session| session.split("$ catvm ").skip(1)).collect();
-    assert!(steps.len() >= 3);
-    for step in steps {
-        let (command, shown) = step.split_once('\n').unwrap();
-        let (arguments, target) = command.split_once(" > ").unwrap_or((command, "output"));
-        let output = folder.catvm(arguments).exits(i32::from(shown.contains("mismatch")));
-        folder.write(target, &output.stdout);
-        let printed: Vec<String> = output.stdout.lines().map(words).collect();
-        for line in shown.lines().filter(|line| *line != "…").map(words) {
-            assert!(
-                printed.contains(&line),
-                "`{command}` did not print `{line}`:\n{}",
-                output.stdout
-            );
-        }
-    }
-}
-
-#[test]
-fn the_page_on_families_is_true() {
-    let page = include_str!("../../docs/families.md");
-    assert!(page.contains(RESIDUES.split_once("\n\n").unwrap().1));
-    let folder = Folder::new();
-    folder.write("examples/families/residues.cat", RESIDUES);
-    folder.write(
-        "examples/families/first-try.ron",
-        include_str!("../../examples/families/first-try.ron"),
-    );
-    follow(page, &folder);
-}

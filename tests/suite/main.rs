@@ -8,6 +8,9 @@ mod compare;
 mod families;
 mod guards;
 mod language;
+mod lemmas;
+#[cfg(unix)]
+mod manual;
 mod matching_vectors;
 mod pictures;
 mod plan;

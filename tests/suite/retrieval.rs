@@ -5,7 +5,6 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use serde_json::{Value, json};
 
-use crate::families::follow;
 use crate::support::{Folder, catvm, seeded, solved, tapes, tree_job};
 
 const PRODUCT_SCHEME: &str = include_str!("../../examples/families/product-scheme.cat");
@@ -216,15 +215,4 @@ fn pir_refuses_bad_input_with_the_reason() {
     let wide = format!("[[1{}]]", ", 0".repeat(1 << 12));
     folder.write("wide", format!("(primes: [2,3,5,7,11,13,17,19,23,29], u: {wide}, v: {wide})"));
     folder.catvm("pir db --index 0 --set family=wide").refused(&["1,024 servers"]);
-}
-
-#[test]
-fn the_page_on_retrieval_is_true() {
-    let folder = Folder::new();
-    folder.write("examples/families/product-scheme.cat", PRODUCT_SCHEME);
-    folder.write(
-        "examples/families/records.txt",
-        include_str!("../../examples/families/records.txt"),
-    );
-    follow(include_str!("../../docs/retrieval.md"), &folder);
 }

@@ -1,7 +1,6 @@
 //! Damaged traces, through the reader, each kind of replay and the debugger.
 
 use std::ops::{ControlFlow, Range};
-use std::time::{Duration, Instant};
 
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
@@ -69,18 +68,14 @@ fn exercise(text: &str, original: &str, engine: Engine) -> (String, Result<(), H
     (shown + &tour(recording, &mut pace), replayed.map(drop))
 }
 
-/// `CATVM_FUZZ_SECONDS` keeps this going for that long.
 #[test]
 fn damaged_traces_never_cause_a_panic() {
-    const ROUNDS: usize = 600;
-    let seconds = std::env::var("CATVM_FUZZ_SECONDS").map_or(0, |text| text.parse().unwrap());
-    let deadline = Instant::now() + Duration::from_secs(seconds);
     let read = |name: &str| String::from_utf8(stored(name)).unwrap();
     let small = ["failure-unrestored.ron", "pebbling.ron"].map(read);
     let large = read("mv.ron");
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let (mut rounds, mut matched, mut diverged, mut refused) = (0, 0, 0, 0);
-    while rounds < ROUNDS || Instant::now() < deadline {
+    for _ in crate::files::damage::rounds(600) {
         let original = if rounds % 25 == 0 { &large } else { &small[rounds % 2] };
         let mut text = original.clone();
         for _ in 0..random.random_range(1..=3) {

@@ -48,22 +48,22 @@ pub enum CircuitInputError {
 
 impl Circuit {
     /// The number of inputs, which may be 0.
-    pub fn inputs(&self) -> u32 {
+    pub(crate) fn inputs(&self) -> u32 {
         self.inputs
     }
 
     /// The gates, never none. They are sorted depth first from the outputs, to keep wires short.
-    pub fn gates(&self) -> &[Gate] {
+    pub(crate) fn gates(&self) -> &[Gate] {
         &self.gates
     }
 
     /// The index of each output's gate, in file order, never none. Two outputs may share a gate.
-    pub fn outputs(&self) -> &[u32] {
+    pub(crate) fn outputs(&self) -> &[u32] {
         &self.outputs
     }
 
     /// Reads a 0 or 1 for each input, in file order. Spaces, commas and underscores may group them.
-    pub fn parse_input(&self, text: &str) -> Result<Vec<bool>, CircuitInputError> {
+    pub(crate) fn parse_input(&self, text: &str) -> Result<Vec<bool>, CircuitInputError> {
         let mut bits: Vec<bool> = Vec::new();
         for (position, found) in (1..).zip(text.chars()) {
             match found {
@@ -85,7 +85,7 @@ impl Circuit {
     /// # Panics
     ///
     /// If there is not one bit for each input. [`Circuit::parse_input`] sees to that.
-    pub fn evaluate(&self, inputs: &[bool]) -> Vec<bool> {
+    pub(crate) fn evaluate(&self, inputs: &[bool]) -> Vec<bool> {
         assert_eq!(inputs.len(), self.inputs as usize, "a circuit needs one bit for each input");
         let mut values: Vec<bool> = Vec::with_capacity(self.gates.len());
         for gate in &self.gates {

@@ -3,7 +3,7 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::files::Source;
-use crate::problem::tests::survives_damage;
+use crate::files::damage::survives_damage;
 
 const PAIR: &str = "(primes: [3, 5], u: [[1, 0], [0, 1]], v: [[1, 10], [6, 1]])";
 const CUSTOMARY: &str = r#"{"primes": [2, 3], "u": [[1, 0], [0, -1]], "v": [[0, 3], [4, 6]]}"#;
@@ -111,16 +111,20 @@ proptest! {
 
 #[test]
 fn damaged_families_never_cause_a_panic() {
-    survives_damage(&[PAIR.to_owned(), parse(PAIR).to_ron(), CUSTOMARY.to_owned()], |text| {
-        let source = Source::new("t", text);
-        is_table(&source);
-        let Ok(family) = Family::parse(&source) else { return false };
-        assert_eq!(
-            (parse(&family.to_ron()), parse(&family.to_json())),
-            (family.clone(), family.clone())
-        );
-        let matches = |family: Family| family.verify().unwrap().products.is_ok();
-        assert_eq!(matches(family.clone().with_other_diagonal()), matches(family));
-        true
-    });
+    survives_damage(
+        20_000,
+        &[PAIR.to_owned(), parse(PAIR).to_ron(), CUSTOMARY.to_owned()],
+        |text| {
+            let source = Source::new("t", text);
+            is_table(&source);
+            let Ok(family) = Family::parse(&source) else { return false };
+            assert_eq!(
+                (parse(&family.to_ron()), parse(&family.to_json())),
+                (family.clone(), family.clone())
+            );
+            let matches = |family: Family| family.verify().unwrap().products.is_ok();
+            assert_eq!(matches(family.clone().with_other_diagonal()), matches(family));
+            true
+        },
+    );
 }

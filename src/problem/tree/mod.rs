@@ -9,6 +9,7 @@ mod write;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
+use crate::files::InputError;
 use crate::vm::{Bits, Numbers};
 
 pub(super) use data::read_data;
@@ -25,9 +26,18 @@ pub struct Tree {
 
 impl Tree {
     /// A tree with uniform leaves and a uniform table for each node. A seed always gives the same.
-    pub fn random(height: u32, bits: u32, arity: u32, seed: u64) -> Result<Self, TreeError> {
-        let values: u64 = values_of_width(bits.into())?;
-        let shape: Shape = Shape::new(height.into(), values, arity.into(), false)?;
+    ///
+    /// # Errors
+    /// If the size is past the limits on trees.
+    pub fn random(height: u32, bits: u32, arity: u32, seed: u64) -> Result<Self, InputError> {
+        let shape: Shape = values_of_width(bits.into())
+            .and_then(|values| Shape::new(height.into(), values, arity.into(), false))
+            .map_err(|cause| {
+                InputError::new(
+                    format!("a random tree of height {height} with {bits}-bit values"),
+                    cause,
+                )
+            })?;
         let mut random: ChaCha8Rng = ChaCha8Rng::seed_from_u64(seed);
         let words: usize = shape.tape_bits().div_ceil(u64::BITS as usize);
         let mut tape: Bits = Bits::from_vec((0..words).map(|_| random.next_u64()).collect());
@@ -103,7 +113,7 @@ impl Tree {
     }
 
     /// Whether at most one table is stored. That is always so at heights 0 and 1.
-    pub fn shares_table(&self) -> bool {
+    pub(crate) fn shares_table(&self) -> bool {
         self.shape.shared
     }
 

@@ -161,8 +161,18 @@ fn sizes_past_the_limits_are_refused() {
         let source = crate::files::Source::new("t", open.to_owned() + &"[".repeat(100_000));
         assert!(Problem::parse(&source).unwrap_err().to_string().contains("recursion limit"));
     }
-    assert!(matches!(Tree::random(24, 32, 2, 0), Err(TreeError::TooManyEntries { .. })));
-    assert!(matches!(Tree::random(24, 1, 24, 0), Err(TreeError::TooManyLeaves { .. })));
+    assert!(matches!(
+        cause(&Tree::random(24, 32, 2, 0).unwrap_err()),
+        Some(TreeError::TooManyEntries { .. })
+    ));
+    assert!(matches!(
+        cause(&Tree::random(24, 1, 24, 0).unwrap_err()),
+        Some(TreeError::TooManyLeaves { .. })
+    ));
     assert!(matches!(Tree::from_parts(1, 2, 2, &[0, 0], &[0; 3]), Err(TreeError::Length { .. })));
     assert!(matches!(Tree::from_parts(0, 2, 2, &[2], &[]), Err(TreeError::OutOfRange { .. })));
+}
+
+fn cause(error: &InputError) -> Option<&TreeError> {
+    std::error::Error::source(error)?.downcast_ref()
 }

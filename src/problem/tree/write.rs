@@ -16,7 +16,8 @@ impl Tree {
     }
 
     /// The tree as plain numbers, which can hold only a binary tree with one shared table.
-    pub fn to_numbers(&self) -> Option<String> {
+    #[cfg(test)]
+    pub(crate) fn to_numbers(&self) -> Option<String> {
         if self.arity() != 2 || !self.shares_table() {
             return None;
         }

@@ -65,61 +65,61 @@ pub enum TuringInputError {
 
 impl TuringMachine {
     /// The state in which every machine starts.
-    pub const START: u32 = 0;
+    pub(crate) const START: u32 = 0;
     /// The symbol of a cell that was never written.
-    pub const BLANK: u8 = 0;
+    pub(crate) const BLANK: u8 = 0;
 
     /// The same machine on another input, with a character for each cell. A space is a blank.
     ///
     /// The input may bring new symbols, which wildcards then match, so the rules can change too.
-    pub fn with_input(&self, text: &str) -> Result<Self, TuringInputError> {
+    pub(crate) fn with_input(&self, text: &str) -> Result<Self, TuringInputError> {
         self.description.clone().resolve(text)
     }
 
     /// The number of tapes, at least 1.
-    pub fn tapes(&self) -> usize {
+    pub(crate) fn tapes(&self) -> usize {
         self.description.tapes
     }
 
     /// The name of each state, by its number.
-    pub fn states(&self) -> &[String] {
+    pub(crate) fn states(&self) -> &[String] {
         &self.description.states
     }
 
     /// The character of each symbol, by its number. All tapes share them.
-    pub fn symbols(&self) -> &[char] {
+    pub(crate) fn symbols(&self) -> &[char] {
         &self.symbols
     }
 
     /// Whether the file lists a state under `accept:`. That has no effect on a run.
-    pub fn accepts(&self, state: u32) -> bool {
+    pub(crate) fn accepts(&self, state: u32) -> bool {
         self.description.accepting.contains(&state)
     }
 
     /// All rules, sorted by state and then by the symbols read, with at most one for each case.
-    pub fn rules(&self) -> &[Rule] {
+    pub(crate) fn rules(&self) -> &[Rule] {
         &self.rules
     }
 
     /// The rule for a state and the symbol under each head. `None` means that the machine halts.
-    pub fn rule(&self, state: u32, reads: &[u8]) -> Option<&Rule> {
+    pub(crate) fn rule(&self, state: u32, reads: &[u8]) -> Option<&Rule> {
         let index = self.rules.binary_search_by_key(&(state, reads), |at| (at.state, &at.reads));
         index.ok().map(|index| &self.rules[index])
     }
 
     /// The symbols on the first tape at the start. It may be empty.
-    pub fn input(&self) -> &[u8] {
+    pub(crate) fn input(&self) -> &[u8] {
         &self.input
     }
 
     /// The index in [`input`](Self::input) of the first head's first cell, at most its length.
     /// It is 0 unless the input has a `*` mark.
-    pub fn head(&self) -> usize {
+    pub(crate) fn head(&self) -> usize {
         self.head
     }
 
     /// Runs the machine directly, for at most `cap` steps.
-    pub fn simulate(&self, cap: u64) -> Simulation {
+    pub(crate) fn simulate(&self, cap: u64) -> Simulation {
         let mut tapes: Vec<Tape> = vec![Tape::new(&[], 0); self.tapes()];
         tapes[0] = Tape::new(&self.input, self.head);
         let mut reads: Vec<u8> = Vec::new();

@@ -24,6 +24,9 @@ struct Figures {
     bound: Option<f64>,
 }
 
+/// The size that grows, the value of the other, and each size with the index of its instance.
+type Line = (plan::Axis, u32, Vec<(u32, usize)>);
+
 struct Sheet<'a> {
     grid: &'a Grid,
     series: Vec<String>,
@@ -96,9 +99,8 @@ impl Sheet<'_> {
     }
 
     /// For each size that varies, the lines at the least and the greatest value of the other.
-    /// A line lists its sizes, each with the index of its instance.
-    fn lines(&self) -> Vec<(plan::Axis, u32, Vec<(u32, usize)>)> {
-        let mut lines: Vec<(plan::Axis, u32, Vec<(u32, usize)>)> = Vec::new();
+    fn lines(&self) -> Vec<Line> {
+        let mut lines: Vec<Line> = Vec::new();
         for along in [plan::Axis::Height, plan::Axis::Bits] {
             let size = |instance: &Instance| {
                 if let Instance::Random { height, bits, .. } = *instance {

@@ -4,7 +4,6 @@ mod random_program;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use rand::seq::IndexedRandom;
 use rand::{Rng, RngExt, SeedableRng};
@@ -53,14 +52,11 @@ fn lock_step(seed: u64) -> (Stop, u64) {
     }
 }
 
-/// Set CATVM_FUZZ_SECONDS to go on for longer.
 #[test]
 fn the_engines_agree_on_random_programs() {
-    let seconds = std::env::var("CATVM_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
-    let deadline = Instant::now() + Duration::from_secs(seconds);
     let (mut kinds, mut long_runs, mut runs) = (BTreeSet::new(), 0, 0);
-    for seed in (0..).take_while(|&seed| seed < 1500 || Instant::now() < deadline) {
-        let (stop, steps) = lock_step(seed);
+    for seed in crate::files::damage::rounds(1500) {
+        let (stop, steps) = lock_step(seed as u64);
         let words = format!("{stop:?}");
         kinds.extend(words.split(|c: char| !c.is_alphabetic()).map(str::to_owned));
         (long_runs, runs) = (long_runs + u32::from(steps > 1000), runs + 1);

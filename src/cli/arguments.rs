@@ -51,17 +51,38 @@ pub fn instance(problem: Option<&Path>, input: Option<String>) -> Result<Instanc
 
 #[derive(Args)]
 pub struct SetArguments {
-    /// Choose a module or a parameter, such as family=digits or primes=3,5,7; `catvm list` gives the keys
+    /// Choose a module or a parameter, such as family=digits, primes=3,5,7 or, for a circuit, block=2
     #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_and_value)]
     pairs: Vec<(String, String)>,
 }
 
 impl SetArguments {
-    pub fn settings(&self) -> Settings {
+    pub fn settings(&self) -> Result<Settings, Error> {
         let mut settings: Settings = Settings::default();
-        self.pairs.iter().for_each(|(key, value)| settings.set(key, value));
-        settings
+        for (key, value) in &self.pairs {
+            if settings.get(key.trim()).is_some_and(|earlier| earlier != value.trim()) {
+                return Err(Error::about(format!("--set {key}={value}"), SetTwice));
+            }
+            settings.set(key, value);
+        }
+        Ok(settings)
     }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("this key is set twice; `compare` and `plan` take several values as one list, with commas")]
+struct SetTwice;
+
+/// A whole number as reports print it: `1000`, `1,000` or `1.5e12`.
+pub fn count(text: &str) -> Result<u64, &'static str> {
+    let digits: String = text.replace([',', '_'], "").to_ascii_lowercase();
+    let (mantissa, exponent): (&str, &str) = digits.split_once('e').unwrap_or((&digits, "0"));
+    let (whole, places): (&str, &str) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let value = || {
+        let zeros: u32 = exponent.parse::<u32>().ok()?.checked_sub(places.len() as u32)?;
+        format!("{whole}{places}").parse::<u64>().ok()?.checked_mul(10u64.checked_pow(zeros)?)
+    };
+    value().ok_or("expected a whole number below 2^64, such as 5000 or 2e9")
 }
 
 fn key_and_value(text: &str) -> Result<(String, String), &'static str> {

@@ -59,14 +59,12 @@ pub struct Outputs {
 struct Refused(String);
 
 pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
-    let mut inputs: Vec<&Path> = vec![&arguments.budget];
-    inputs.extend(arguments.baseline.as_deref());
-    arguments.outputs.check(&inputs)?;
     let budget: Budget = Budget::read(&arguments.budget)?;
     let baseline: Option<Baseline> = match &arguments.baseline {
         Some(path) => Some(Baseline::read(path, arguments.tolerance.unwrap_or_default())?),
         None => None,
     };
+    arguments.outputs.check(&[])?;
     let verdict: Verdict = {
         let meter: Meter = Meter::start();
         let progress = |done: u64, total: u64| {

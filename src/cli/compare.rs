@@ -36,7 +36,7 @@ pub struct Arguments {
     #[command(flatten)]
     engine: EngineArgument,
     /// Skip a cell whose step bound is above N [default: about a minute's work]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = super::arguments::count)]
     max_steps: Option<u64>,
 }
 

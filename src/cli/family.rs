@@ -34,7 +34,7 @@ enum Action {
     /// Check every inner product; exits with 1, and names a pair, if one fails
     #[command(after_help = EXAMPLES)]
     Verify {
-        /// A table in RON or JSON, with diagonal 0 or 1, or a source module; `-` reads standard input
+        /// A table in RON or JSON, with diagonal 0 or 1, a source module, `grolmusz` or `digits`; `-` reads standard input
         file: PathBuf,
         /// For a module, the width of a label
         #[arg(long, value_name = "L")]
@@ -68,12 +68,12 @@ fn diagonal_named(name: String) -> Diagonal {
 pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
     match arguments.action {
         Action::Verify { file, bits, set, format } => {
-            conclude(Verification::of(&file, bits, set.settings())?, |verification| {
+            conclude(Verification::of(&file, bits, set.settings()?)?, |verification| {
                 (verification.render(format.format), verification.fault.is_none())
             })
         }
         Action::Export { bits, set, diagonal, format } => {
-            conclude(export_to_file(&set.settings(), bits, diagonal)?, |family| {
+            conclude(export_to_file(&set.settings()?, bits, diagonal)?, |family| {
                 (if format == Format::Json { family.to_json() } else { family.to_ron() }, true)
             })
         }

@@ -1,6 +1,6 @@
 //! The arguments of `compare` and `plan`: several machines, on one problem or on a grid of sizes.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
@@ -16,7 +16,7 @@ pub struct GridArguments {
     /// A tree, a circuit or a Turing machine, told apart by its contents; `-` reads standard input
     #[arg(conflicts_with_all = ["height", "bits", "seed"])]
     pub problem: Option<PathBuf>,
-    /// Heights of random trees: a number, a list (2,4,8) or an inclusive range (1..4)
+    /// Heights of random trees: a number, a list (2,4,8) or an inclusive range (1..4), up to 20,000
     #[arg(long, value_name = "H", requires = "bits", conflicts_with = "input", value_parser = sizes)]
     height: Option<Sizes>,
     /// Widths of their values, in the same forms
@@ -76,10 +76,9 @@ fn sizes(text: &str) -> Result<Sizes, SizesError> {
 
 impl GridArguments {
     pub fn grid(&self) -> Result<Grid, Error> {
-        let inputs: Vec<&Path> =
-            self.machine.iter().map(Path::new).chain(self.problem.as_deref()).collect();
-        super::output::check_outputs(&self.html, &inputs)?;
-        Grid::new(&self.machine, self.instances()?, self.set.settings())
+        let grid: Grid = Grid::new(&self.machine, self.instances()?, self.set.settings()?)?;
+        super::output::check_outputs(&self.html, &[])?;
+        Ok(grid)
     }
 
     /// For a grid, by height and then by width.

@@ -4,6 +4,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use crate::experiment::Error;
+use crate::files::was_read;
 
 #[derive(Debug, thiserror::Error)]
 enum OutputError {
@@ -11,6 +12,8 @@ enum OutputError {
     NoFolder,
     #[error("cannot write it: it is a folder")]
     Folder,
+    #[error("this option needs a file's name, since the report takes standard output")]
+    Dash,
     #[error("this command also uses that file, and writing to it would lose its contents")]
     InUse,
 }
@@ -31,7 +34,8 @@ pub fn note(line: &str) {
     writeln!(io::stderr(), "{line}").ok();
 }
 
-/// Checks, before a long run, that its outputs can be written, and would replace no input and no other output.
+/// Checks, before a long run, that its outputs can be written. None may replace another, a file that
+/// has been read, or one of the `inputs` that are still to be read.
 pub fn check_outputs<'a>(
     outputs: impl IntoIterator<Item = &'a PathBuf>,
     inputs: &[&Path],
@@ -40,6 +44,9 @@ pub fn check_outputs<'a>(
         inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
     for output in outputs {
         let fail = |cause: OutputError| Error::about(output.display(), cause);
+        if output == Path::new("-") {
+            return Err(fail(OutputError::Dash));
+        }
         if output.is_dir() {
             return Err(fail(OutputError::Folder));
         }
@@ -54,7 +61,7 @@ pub fn check_outputs<'a>(
         let whole: PathBuf = output
             .canonicalize()
             .unwrap_or_else(|_| folder.join(output.file_name().unwrap_or_default()));
-        if taken.contains(&whole) {
+        if taken.contains(&whole) || was_read(&whole) {
             return Err(fail(OutputError::InUse));
         }
         taken.push(whole);

@@ -35,7 +35,7 @@ pub struct Arguments {
 }
 
 pub fn execute(Arguments { database, index, set, seed, format }: Arguments) -> Result<Exit, Error> {
-    conclude(retrieve(&database, index, &set.settings(), seed)?, |retrieval| {
+    conclude(retrieve(&database, index, &set.settings()?, seed)?, |retrieval| {
         (retrieval.render(format.format), retrieval.status == Status::Ok)
     })
 }

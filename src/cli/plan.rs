@@ -22,7 +22,7 @@ Examples:
   catvm plan --height 1 --bits 1..400 --machine mv --set family=grolmusz,digits
   catvm plan circuit.bench --input 101 --format json";
 
-/// Give free bits, catalytic bits and a step bound with no run, at any size
+/// Give free bits, catalytic bits and a step bound with no run, at sizes far too large to run
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {

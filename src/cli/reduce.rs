@@ -34,5 +34,5 @@ pub struct Arguments {
 
 pub fn execute(Arguments { problem, input, set, format }: Arguments) -> Result<Exit, Error> {
     let instance: Instance = instance(Some(&problem), input)?;
-    print_tree(&explicit_tree(instance, set.settings())?, format)
+    print_tree(&explicit_tree(instance, set.settings()?)?, format)
 }

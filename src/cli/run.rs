@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::Exit;
-use super::arguments::{EngineArgument, FormatArgument, ProblemArguments, SetArguments};
+use super::arguments::{EngineArgument, FormatArgument, ProblemArguments, SetArguments, count};
 use super::every_tape::{self, FailingTapeArgument};
 use super::output::{check_outputs, note, print};
 use super::progress::RunProgress;
@@ -51,13 +51,13 @@ pub struct Arguments {
     #[command(flatten)]
     engine: EngineArgument,
     /// Hold free bits to N, in place of the machine's own bound
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     max_free: Option<u64>,
     /// Hold catalytic bits to N, in place of the machine's own bound
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     max_catalytic: Option<u64>,
     /// Hold steps to N, in place of the machine's own bound; a job is then never refused as too long
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     max_steps: Option<u64>,
     /// Write the catalytic tape as it stands when the machine stops
     #[arg(long, value_name = "FILE")]
@@ -81,7 +81,7 @@ impl Arguments {
         Ok(Job {
             machine: Machine::load(&self.machine)?,
             instance: self.problem.instance()?,
-            settings: self.set.settings(),
+            settings: self.set.settings()?,
             tape: self.tape.parse()?,
             engine: if self.profile { Engine::Reference } else { self.engine.engine },
             limits: Bounds {
@@ -92,21 +92,20 @@ impl Arguments {
         })
     }
 
-    fn check_outputs(&self) -> Result<(), Error> {
-        let mut inputs: Vec<&Path> = vec![Path::new(&self.tape), Path::new(&self.machine)];
-        inputs.extend(self.problem.problem.as_deref());
-        check_outputs(
-            [&self.dump_tape, &self.html, &self.failing.save_failing_tape, &self.record.record]
-                .into_iter()
-                .flatten(),
-            &inputs,
-        )
+    fn check_outputs(&self, job: &Job) -> Result<(), Error> {
+        let files =
+            [&self.dump_tape, &self.html, &self.failing.save_failing_tape, &self.record.record];
+        if files.iter().any(|file| file.is_some()) {
+            // This reads the modules and the family, which an output must not replace either.
+            job.keys()?;
+        }
+        check_outputs(files.into_iter().flatten(), &[Path::new(&self.tape)])
     }
 }
 
 pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
-    arguments.check_outputs()?;
     let job: Job = arguments.job()?;
+    arguments.check_outputs(&job)?;
     arguments.record.check(&job.tape)?;
     if job.tape == Tape::All {
         if arguments.profile || arguments.html.is_some() {
@@ -121,7 +120,9 @@ pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
     }
     let prepared: Prepared = job.prepare()?;
     if prepared.executable.engine() != job.engine {
-        note("note: native code is not available here, so the reference engine runs this job");
+        note(
+            "note: this computer or this program's size rules out native code, so the reference engine runs it",
+        );
     }
     let mut vm: Vm = prepared.vm(&prepared.tape(&job.tape)?);
     let mut recorder: Option<Recorder> = arguments.record.start(&vm)?;

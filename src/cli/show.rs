@@ -27,7 +27,7 @@ pub struct Arguments {
 
 pub fn execute(arguments: Arguments) -> Result<Exit, Error> {
     let job: Job = Job {
-        settings: arguments.set.settings(),
+        settings: arguments.set.settings()?,
         ..Job::new(Machine::load(&arguments.machine)?).instance(arguments.problem.instance()?)
     };
     print(&Listing::of(&job)?.render(arguments.format.format))?;

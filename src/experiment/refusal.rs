@@ -21,6 +21,8 @@ pub struct Refusal {
     machine: String,
     size: Size,
     remedies: Vec<&'static str>,
+    /// Whether a limit on steps would let it start.
+    can_start: bool,
 }
 
 #[derive(Debug)]
@@ -47,6 +49,7 @@ impl Refusal {
             machine: linked.assembly().machine().name().to_owned(),
             size,
             remedies: remedies(linked, engine),
+            can_start: linked.program().is_ok() && linked.tape_bits <= MAX_TAPE_BITS.into(),
         })
     }
 
@@ -88,11 +91,11 @@ impl fmt::Display for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "this job is too large: `{}` needs {}", printable(&self.machine), self.reason())?;
         match self.size {
-            Size::Steps(_) => write!(
-                f,
-                ", which would take days or more\n  to start it all the same: --max-steps N"
-            )?,
+            Size::Steps(_) => write!(f, ", which would take days or more")?,
             Size::Tape(_) => write!(f, ", and the limit is {MAX_TAPE_BITS}")?,
+        }
+        if self.can_start {
+            write!(f, "\n  to start it all the same: --max-steps N, or `steps` in a budget")?;
         }
         if !self.remedies.is_empty() {
             write!(f, "\n  to make it smaller: {}", self.remedies.join(", "))?;

@@ -27,6 +27,8 @@ pub enum SettingError {
     Conflict(String),
     #[error("the problem decides this; for a random tree, use --height and --bits")]
     FromProblem,
+    #[error("this is a setting for circuits (block) and Turing machines (block and cap)")]
+    ForReductions,
     #[error("{unknown} ({machine} takes: {valid})")]
     Unknown { unknown: Unknown, machine: String, valid: String },
     #[error(transparent)]
@@ -109,6 +111,8 @@ impl Settings {
                     if valid.is_empty() { "none".to_owned() } else { valid.join(", ") };
                 return Err(fail(if given.contains_key(key) {
                     SettingError::FromProblem
+                } else if given.contains_key("h") && ["block", "cap"].contains(&key) {
+                    SettingError::ForReductions
                 } else {
                     SettingError::Unknown { unknown, machine, valid }
                 }));

@@ -1,13 +1,38 @@
 //! RON, or JSON with the same keys.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::fmt;
 use std::ops::Range;
 
 use ron::extensions::Extensions;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 
 use super::error::Cause;
 use super::{InputError, Source, Unknown};
+
+/// For each kind of file: a key that only it has, what it is, and the keys that it may begin with.
+const KINDS: [(&str, &str, &[&str]); 5] = [
+    ("catvm_trace", "a trace, for `catvm replay`", &["catvm_trace"]),
+    ("checks", "a budget, for `catvm check`", &["checks"]),
+    ("modules", "a machine's manifest, for `--machine`", &["name", "about", "modules"]),
+    ("u", "a family, for `catvm family verify` or `--set family=`", &["primes", "u", "v"]),
+    ("height", "a tree, for `catvm run`", &["height"]),
+];
+
+/// The parsers' own words for these would name Rust types.
+#[derive(Debug, thiserror::Error)]
+enum Shape {
+    #[error("expected RON or JSON here: keys and values in brackets, as in `(key: value)`")]
+    NotAStructure,
+    #[error("the key `{0}` is missing")]
+    Missing(&'static str),
+    #[error("the key `{0}` is given twice")]
+    Repeated(String),
+    #[error("this file is {0}")]
+    OtherKind(&'static str),
+}
 
 /// What a parser refused, and where.
 struct Refusal {
@@ -30,9 +55,48 @@ pub fn parse_data<T: DeserializeOwned>(source: &Source) -> Result<T, InputError>
         };
         let key: Option<&str> = refusal.cause.downcast_ref().and_then(Unknown::lower_case);
         if !key.is_some_and(|key| lower_key(source, &mut text, key)) {
-            return Err(source.error_at(refusal.span, refusal.cause));
+            return Err(match other_kind(source, &refusal) {
+                Some(kind) => source.error(kind),
+                None => source.error_at(refusal.span, refusal.cause),
+            });
         }
     }
+}
+
+/// For `deserialize_with`: a map in which a second entry for a key is an error, and not the last word.
+pub fn unique_keys<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+) -> Result<BTreeMap<String, T>, D::Error> {
+    struct Entries<T>(BTreeMap<String, T>);
+    impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
+        type Value = BTreeMap<String, T>;
+
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("names and values, as in {\"name\": 1}")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self::Value, A::Error> {
+            while let Some(key) = map.next_key::<String>()? {
+                if self.0.contains_key(&key) {
+                    return Err(serde::de::Error::custom(Shape::Repeated(key)));
+                }
+                self.0.insert(key, map.next_value()?);
+            }
+            Ok(self.0)
+        }
+    }
+    deserializer.deserialize_map(Entries(BTreeMap::new()))
+}
+
+/// What a file is, if its very first key was refused and it has the keys of another kind.
+fn other_kind(source: &Source, refusal: &Refusal) -> Option<Shape> {
+    let (start, first): (usize, &str) = source.keys().next()?;
+    let unknown: &Unknown = refusal.cause.downcast_ref()?;
+    let has = |marker: &str| source.keys().take(20).any(|(_, key)| key == marker);
+    let kind: &(&str, &str, &[&str]) =
+        KINDS.iter().find(|(marker, _, own)| has(marker) && own.contains(&first))?;
+    (unknown.name() == first && refusal.span.start <= start + first.len() + 1)
+        .then_some(Shape::OtherKind(kind.1))
 }
 
 /// Respells every key that differs from `key` only in case, and tells whether there was one.
@@ -59,6 +123,12 @@ fn parse_ron<T: DeserializeOwned>(text: &str) -> Result<T, Refusal> {
             }
             ron::Error::NoSuchEnumVariant { expected, found, .. } => {
                 Unknown::new("name", found, *expected).into()
+            }
+            ron::Error::ExpectedNamedStructLike(_)
+            | ron::Error::ExpectedDifferentStructName { .. } => Shape::NotAStructure.into(),
+            ron::Error::MissingStructField { field, .. } => Shape::Missing(field).into(),
+            ron::Error::DuplicateStructField { field, .. } => {
+                Shape::Repeated((*field).to_owned()).into()
             }
             _ => error.code.into(),
         };
@@ -97,8 +167,6 @@ fn offset_of(text: &str, line: usize, column: usize) -> usize {
 
 #[cfg(test)]
 mod tests {
-    use std::collections::BTreeMap;
-
     use super::*;
 
     #[derive(Debug, serde::Deserialize)]

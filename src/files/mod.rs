@@ -10,11 +10,11 @@ mod source;
 mod text;
 mod write;
 
-pub(crate) use data::parse_data;
+pub(crate) use data::{parse_data, unique_keys};
 pub use error::InputError;
 pub(crate) use figures::{approximately, grouped, log10};
 pub use integer::Integer;
 pub(crate) use integer::{serialize_integer, serialize_named};
-pub(crate) use source::{Source, read_bytes, read_first_bytes};
+pub(crate) use source::{Source, read_bytes, read_first_bytes, was_read};
 pub(crate) use text::{Unknown, printable};
 pub(crate) use write::write_whole;

@@ -2,10 +2,12 @@
 
 mod tokens;
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -106,6 +108,16 @@ impl Source {
     }
 }
 
+fn read_so_far() -> MutexGuard<'static, BTreeSet<PathBuf>> {
+    static PATHS: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+    PATHS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Whether this process has read the file at a canonical path, so that no output should replace it.
+pub fn was_read(path: &Path) -> bool {
+    read_so_far().contains(path)
+}
+
 fn name_of(path: &Path) -> String {
     if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
 }
@@ -118,6 +130,7 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
             io::stdin().lock().take(limit + 1).read_to_end(&mut bytes)?;
         } else {
             let file: File = File::open(path)?;
+            read_so_far().extend(path.canonicalize());
             let size: u64 = file.metadata()?.len();
             if size > limit {
                 return Err(ReadError::TooLarge(limit));

@@ -47,6 +47,10 @@ impl Unknown {
         Self { kind, name, nearest }
     }
 
+    pub(super) fn name(&self) -> &str {
+        &self.name
+    }
+
     /// The name in lower case, if that is a valid one.
     pub(super) fn lower_case(&self) -> Option<&str> {
         self.nearest.as_deref().filter(|nearest| *nearest == self.name.to_ascii_lowercase())

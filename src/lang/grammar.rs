@@ -75,8 +75,27 @@ impl Context {
                 error.expected.tokens().map(|token| token.replace('"', "`")).collect();
             expected.sort();
             let at: usize = self.offset + error.location.offset;
-            source.error_at(at..at + 1, SourceError::Expected(expected.join(", ")))
+            source.error_at(
+                at..at + 1,
+                SourceError::Expected(expected.join(" or ") + hint(&source.text[at..])),
+            )
         })
+    }
+}
+
+/// What a writer who is used to another notation probably meant by the text that was refused.
+fn hint(rest: &str) -> &'static str {
+    let word: &str = rest.split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
+    match word {
+        "and" | "or" => "; write `&&` and `||`",
+        _ if rest.starts_with('#') || rest.starts_with("/*") => "; a comment starts with `//`",
+        _ if rest.starts_with('=') => "; `==` compares",
+        _ if word.starts_with(|c: char| c.is_ascii_digit())
+            && word.contains(char::is_alphabetic) =>
+        {
+            "; a product needs its `*`"
+        }
+        _ => "",
     }
 }
 

@@ -57,11 +57,11 @@ struct ManifestFile {
     #[serde(default)]
     about: String,
     modules: Vec<String>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "crate::files::unique_keys")]
     params: BTreeMap<String, Written>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "crate::files::unique_keys")]
     constants: BTreeMap<String, Written>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "crate::files::unique_keys")]
     slots: BTreeMap<String, Slot>,
     tape: Option<Written>,
     bounds: Bounds<Written>,

@@ -13,6 +13,10 @@ enum DatabaseError {
     Empty,
     #[error("this record is above the limit of 2^63 - 1")]
     TooLarge,
+    #[error(
+        "a comma parts two records, and this one seems to group thousands; write 1000 or 1, 000"
+    )]
+    Thousands,
     #[error("the database has more than the limit of {MAX_SIZE} records")]
     TooLong,
 }
@@ -22,6 +26,9 @@ pub fn read_records(source: &Source) -> Result<Vec<u64>, InputError> {
     let mut records: Vec<u64> = Vec::new();
     for number in plain_numbers(source) {
         let Number { value, span } = number?;
+        if groups_thousands(&source.text, &span) {
+            return Err(source.error_at(span, DatabaseError::Thousands));
+        }
         if value > MAX_RECORD {
             return Err(source.error_at(span, DatabaseError::TooLarge));
         }
@@ -31,6 +38,16 @@ pub fn read_records(source: &Source) -> Result<Vec<u64>, InputError> {
         records.push(value);
     }
     if records.is_empty() { Err(source.error(DatabaseError::Empty)) } else { Ok(records) }
+}
+
+/// Three digits straight after a digit and a comma, with a leading zero or before a space and another number.
+fn groups_thousands(text: &str, span: &std::ops::Range<usize>) -> bool {
+    let is_digit = |character: char| character.is_ascii_digit();
+    let joined: bool = span.len() == 3
+        && text[..span.start].strip_suffix(',').is_some_and(|before| before.ends_with(is_digit));
+    joined
+        && (text[span.start..].starts_with('0')
+            || text[span.end..].trim_start_matches([' ', '\t']).starts_with(is_digit))
 }
 
 #[cfg(test)]

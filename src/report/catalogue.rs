@@ -36,6 +36,7 @@ impl Report for Listing {
         summary.push(["params", &assignments(&self.params)]);
         summary.push(["tape", &format!("{} bits", grouped(&self.tape_bits))]);
         summary.push(["program", &format!("{} instructions", self.instructions)]);
+        summary.rows.retain(|row| !row[1].is_empty());
         let mut bounds: Table = Table::new(&["bound", "#value", "formula"]);
         for ((name, bound), (_, formula)) in
             self.bounds.named().into_iter().zip(self.formulas.named())

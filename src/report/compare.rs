@@ -179,6 +179,9 @@ fn settings(rows: &[Row]) -> Table {
         for (_, other) in ran().filter(|(other, _)| other.series == row.series) {
             shared.retain(|param| other.params.contains(param));
         }
+        if shared.is_empty() && run.modules.is_empty() {
+            continue;
+        }
         let advice: &str = if run.uniform { "" } else { "(advice, and not uniform)" };
         let mut parts: Vec<String> =
             vec![assignments(&run.modules), assignments(&shared), advice.to_owned()];

@@ -153,3 +153,54 @@ fn a_long_run_logs_its_progress_and_ctrl_c_prints_the_counters_so_far() {
     );
     assert!(run["counters"]["steps"].as_u64().unwrap() > 0);
 }
+
+#[test]
+fn no_output_replaces_a_file_that_the_command_reads() {
+    let folder = Folder::new();
+    folder.machine("proc main() {}").write("budget.ron", r#"(checks: [(machine: "machine.ron")])"#);
+    folder.write("family.ron", catvm("family export --bits 2 --set family=digits").stdout);
+    let before = ["main.cat", "machine.ron", "family.ron"].map(|name| folder.read(name));
+    for command in [
+        "run --machine . --html main.cat",
+        "run --machine . --record machine.ron",
+        "run --set family=family.ron --dump-tape family.ron",
+        "plan --machine . --html main.cat",
+        "check budget.ron --junit machine.ron",
+    ] {
+        folder.catvm(command).refused(&["also uses that file"]);
+    }
+    assert_eq!(before, ["main.cat", "machine.ron", "family.ron"].map(|name| folder.read(name)));
+    folder.catvm("run --dump-tape -").refused(&["needs a file's name"]);
+}
+
+#[test]
+fn ordinary_slips_are_refused_in_plain_words() {
+    let folder = Folder::new();
+    folder
+        .machine("proc main() { if 1 = 1 {} }")
+        .write("records", "1,000 2,000")
+        .write("idle.tm", "init: q9\nq0,_\nqa,1,>");
+    folder
+        .write("twice.ron", r#"(checks: [(set: {"t": 1, "t": 2})])"#)
+        .write("product.ron", r#"(checks: [(steps: "32h")])"#);
+    let cases = [
+        ("run --set family=digits --set family=grolmusz", "set twice"),
+        ("check twice.ron", "`t` is given twice"),
+        ("check product.ron", "needs its `*`"),
+        ("pir records --index 0", "group thousands"),
+        ("run idle.tm", "no rule is for this start state"),
+        ("run twice.ron", "this file is a budget"),
+        ("check machine.ron", "this file is a machine's manifest"),
+        ("run --machine main.cat", "expected RON or JSON"),
+        ("run --machine .", "`==` compares"),
+        ("run --set block=2", "for circuits"),
+        ("run --max-steps 1.5", "whole number"),
+    ];
+    for (command, phrase) in cases {
+        folder.catvm(command).refused(&[phrase]);
+    }
+    assert_eq!(
+        catvm("run --max-steps 1.5e3 --max-free 1,000 --format json").json()["counters"]["steps"],
+        1500
+    );
+}

@@ -32,7 +32,7 @@ struct BudgetFile {
 struct Check {
     name: Option<String>,
     machine: Option<String>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "crate::files::unique_keys")]
     set: BTreeMap<String, Setting>,
     heights: Option<Vec<u32>>,
     bits: Option<Vec<u32>>,

@@ -47,6 +47,10 @@ enum FormulaError {
     RunTime,
 }
 
+pub fn is_function(name: &str) -> bool {
+    functions::FUNCTIONS.iter().any(|function| function.name == name)
+}
+
 impl Formula {
     /// Parses `text`. Errors point at its quoted copy in `file` if there is one, and name `key` if not.
     pub fn parse(file: &Arc<Source>, key: &str, text: &str) -> Result<Self, InputError> {

@@ -27,7 +27,9 @@ pub fn natural(value: &Number) -> Result<BigUint, FormulaError> {
 }
 
 pub fn small(value: &Number) -> Result<u64, FormulaError> {
-    natural(value)?.to_u64().ok_or(FormulaError::TooLarge)
+    natural(value)?
+        .to_u64()
+        .ok_or(FormulaError::Domain("an exponent, a count or a prime must be below 2^64"))
 }
 
 /// The word operations that `arithmetic` takes at most, near enough.

@@ -10,6 +10,7 @@ use super::{Lowered, Lowerer, cut};
 use crate::files::{InputError, Source, Unknown};
 use crate::lang::assembly::Symbol;
 use crate::lang::error::SourceError;
+use crate::lang::formula::is_function;
 use crate::lang::syntax::{Definition, Expr, ExprKind, Name, Procedure, Span, Type};
 use crate::vm::{Constant, Global, Operand, View, constant_width};
 
@@ -189,6 +190,9 @@ impl<'a> Lowerer<'a> {
         &mut self,
         name: &Name,
     ) -> Lowered<(usize, &'a Procedure, Option<BigUint>)> {
+        if self.assembly.symbol(&name.text).is_none() && is_function(&name.text) {
+            return Err(self.error(&name.span, SourceError::FormulaOnly));
+        }
         let symbol: &'a Symbol = self.lookup(&name.text, &name.span)?;
         let Definition::Procedure(procedure) = &symbol.definition else {
             return Err(self.wrong_kind(&name.text, &name.span, "a procedure"));

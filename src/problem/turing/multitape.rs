@@ -9,6 +9,8 @@ const KEYS: [&str; 3] = ["name", "init", "accept"];
 
 #[derive(Debug, thiserror::Error)]
 enum MultiTapeError {
+    #[error("no rule is for this start state")]
+    IdleStart,
     #[error("the machine needs a line `init: STATE`")]
     NoStart,
     #[error("the start state is given twice")]
@@ -59,7 +61,9 @@ pub fn read(source: &Source) -> Result<TuringMachine, InputError> {
             .check(first.matches(',').count().max(1))
             .map_err(|cause| source.error_in(first, cause))?;
     }
+    let mut starts: bool = rules.peek().is_none();
     while let Some(first) = rules.next() {
+        starts |= first.split(',').next().map(str::trim) == Some(start);
         let case: Case = reader.case(first)?;
         let second: &str =
             rules.next().ok_or_else(|| source.error_in(first, MultiTapeError::Unfinished))?;
@@ -69,6 +73,9 @@ pub fn read(source: &Source) -> Result<TuringMachine, InputError> {
     for name in values("accept").filter(|list| !list.is_empty()).flat_map(|list| list.split(',')) {
         let state: u32 = reader.state(name.trim())?;
         reader.builder.description.accepting.insert(state);
+    }
+    if !starts {
+        return Err(source.error_in(start, MultiTapeError::IdleStart));
     }
     reader.builder.finish(None)
 }

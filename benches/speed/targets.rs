@@ -147,8 +147,9 @@ pub fn traces(bench: &Bench) -> bool {
     let (plain, recorded): (Measure, Measure) =
         (0..5).map(in_turn).reduce(|a, b| (a.0.quicker(b.0), a.1.quicker(b.1))).expect("a round");
     let bytes: u64 = fs::metadata(bench.folder().join("run.ron")).expect("the trace").len();
-    let seeks = (1..=20u64)
-        .map(|part| bench.run(&format!("replay run.ron --at {}", part * 499_999_999)).seconds);
+    let seek =
+        |part: u64| bench.best(2, &format!("replay run.ron --at {}", part * 499_999_999)).seconds;
+    let slowest: f64 = (1..=20).map(seek).fold(0.0, f64::max);
     let mut sheet: Sheet = Sheet::new();
     sheet.under(
         &format!("`{LONG_RUN}`, with `--record` over without"),
@@ -157,6 +158,12 @@ pub fn traces(bench: &Bench) -> bool {
         "times",
     );
     sheet.under("its trace, not gzipped", bytes as f64 / 1e6, 2.0, "MB");
-    sheet.under("the slowest of 20 `replay --at`", seeks.fold(0.0, f64::max), 1.0, "s");
+    sheet.under("the slowest of 20 `replay --at`", slowest, 1.0, "s");
+    sheet.under(
+        "the same, which is a step back in the debugger with nothing cached",
+        slowest,
+        0.1,
+        "s",
+    );
     sheet.met
 }

@@ -1,7 +1,6 @@
 //! Cells of one width in packed bits, and a tree stored that way.
 
 use catvm::Tree;
-use serde_json::Value;
 
 /// Cells of `W` bits, low bit first, with no gaps.
 #[derive(Clone, PartialEq)]
@@ -43,22 +42,25 @@ pub struct StoredTree<const L: usize> {
     pub answer: u64,
 }
 
-fn numbers(value: &Value) -> Vec<u64> {
-    value.as_array().map_or_else(
-        || value.as_u64().into_iter().collect(),
-        |list| list.iter().flat_map(numbers).collect(),
-    )
+/// The numbers in a stretch of JSON. A parsed document would be large, and a child process's peak
+/// memory starts from that of this one.
+fn numbers(text: &str) -> Vec<u64> {
+    text.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse().ok()).collect()
 }
 
 impl<const L: usize> StoredTree<L> {
     /// The tree that `catvm run --height H --bits L` makes, for a height of 2 or more.
     pub fn random(height: u32) -> Self {
         let tree: Tree = Tree::random(height, L as u32, 2, 0).expect("a tree within the limits");
-        let file: Value = serde_json::from_str(&tree.to_json()).expect("the tree's own JSON");
+        let file: String = tree.to_json();
+        let (leaves, tables): (&str, &str) = file
+            .split_once("leaves")
+            .and_then(|(_, rest)| rest.split_once("tables"))
+            .expect("the tree's own JSON");
         Self {
             height,
-            leaves: Packed::new(&numbers(&file["leaves"])),
-            tables: Packed::new(&numbers(&file["tables"])),
+            leaves: Packed::new(&numbers(leaves)),
+            tables: Packed::new(&numbers(tables)),
             answer: tree.evaluate(),
         }
     }

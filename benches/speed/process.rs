@@ -30,16 +30,12 @@ impl Bench {
 
     /// Runs a command that must succeed. A first word such as `NAME=value` sets a variable.
     pub fn run(&self, arguments: &str) -> Measure {
-        self.run_into(arguments, Self::OUTPUT)
-    }
-
-    pub fn run_into(&self, arguments: &str, output: &str) -> Measure {
         let mut words = arguments.split_whitespace().peekable();
         let variable: Option<(&str, &str)> =
             words.next_if(|word| word.contains('=')).and_then(|word| word.split_once('='));
         let mut command: Command = Command::new(env!("CARGO_BIN_EXE_catvm"));
         command.current_dir(self.folder()).envs(variable).args(words).stderr(Stdio::null());
-        command.stdout(File::create(self.folder().join(output)).expect("an output file"));
+        command.stdout(File::create(self.folder().join(Self::OUTPUT)).expect("an output file"));
         let started: Instant = Instant::now();
         let usage: ResUse =
             command.spawn().and_then(|child: Child| child.wait4()).expect("the binary runs");
@@ -55,6 +51,12 @@ impl Bench {
         (0..runs).map(|_| self.run(arguments)).reduce(Measure::quicker).expect("at least one run")
     }
 
+    /// The time of one command over that of another: the median of nine rounds in which they take turns.
+    /// The quickest of each would compare different moments of a shared machine.
+    pub fn ratio(&self, first: &str, second: &str) -> f64 {
+        median((0..9).map(|_| self.run(first).seconds / self.run(second).seconds))
+    }
+
     /// What the last command printed.
     pub fn json(&self) -> Value {
         serde_json::from_slice(
@@ -68,4 +70,10 @@ impl Measure {
     pub fn quicker(self, other: Self) -> Self {
         if other.seconds < self.seconds { other } else { self }
     }
+}
+
+pub fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut sorted: Vec<f64> = values.collect();
+    sorted.sort_by(f64::total_cmp);
+    sorted[sorted.len() / 2]
 }

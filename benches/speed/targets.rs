@@ -128,35 +128,28 @@ pub fn loading(bench: &Bench) -> bool {
 pub fn cores(bench: &Bench) -> bool {
     let budget: &str = r#"(checks: [(set: {"family": "digits"}, heights: [3], bits: [4], seeds: [0, 1, 2, 3, 4, 5, 6, 7])])"#;
     fs::write(bench.folder().join("budget.ron"), budget).expect("a scratch file");
-    let [one, two]: [f64; 2] = [1, 2]
-        .map(|cores| bench.best(3, &format!("RAYON_NUM_THREADS={cores} check budget.ron")).seconds);
+    let gain: f64 =
+        bench.ratio("RAYON_NUM_THREADS=1 check budget.ron", "RAYON_NUM_THREADS=2 check budget.ron");
     let mut sheet: Sheet = Sheet::new();
     sheet.row(
         "`check` on eight even cases, two cores over one",
-        one / two,
+        gain,
         "times",
         "at least 1.7".to_owned(),
-        one / two >= 1.7,
+        gain >= 1.7,
     );
     sheet.time(bench, &format!("{LEAN} --height 1 --bits 1 --tape all"), 120.0);
     sheet.met
 }
 
 pub fn traces(bench: &Bench) -> bool {
-    let in_turn = |_| (bench.run(LONG_RUN), bench.run(&format!("{LONG_RUN} --record run.ron")));
-    let (plain, recorded): (Measure, Measure) =
-        (0..5).map(in_turn).reduce(|a, b| (a.0.quicker(b.0), a.1.quicker(b.1))).expect("a round");
+    let overhead: f64 = bench.ratio(&format!("{LONG_RUN} --record run.ron"), LONG_RUN);
     let bytes: u64 = fs::metadata(bench.folder().join("run.ron")).expect("the trace").len();
     let seek =
         |part: u64| bench.best(2, &format!("replay run.ron --at {}", part * 499_999_999)).seconds;
     let slowest: f64 = (1..=20).map(seek).fold(0.0, f64::max);
     let mut sheet: Sheet = Sheet::new();
-    sheet.under(
-        &format!("`{LONG_RUN}`, with `--record` over without"),
-        recorded.seconds / plain.seconds,
-        1.1,
-        "times",
-    );
+    sheet.under(&format!("`{LONG_RUN}`, with `--record` over without"), overhead, 1.1, "times");
     sheet.under("its trace, not gzipped", bytes as f64 / 1e6, 2.0, "MB");
     sheet.under("the slowest of 20 `replay --at`", slowest, 1.0, "s");
     sheet.under(

@@ -10,7 +10,7 @@ use crate::vm::Engine;
 
 /// A step bound above this is weeks of work, and the run itself is at least days.
 const MOST_COMPILED_STEPS: u64 = 2_000_000_000_000_000;
-/// The reference engine is about a hundred times slower.
+/// The reference engine is at least a hundred times slower.
 const MOST_REFERENCE_STEPS: u64 = MOST_COMPILED_STEPS / 100;
 /// The longest catalytic tape, in bits.
 const MAX_TAPE_BITS: u64 = 1 << 30;

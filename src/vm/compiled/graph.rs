@@ -6,7 +6,7 @@ use super::plan::Source;
 use super::range::Range;
 use super::shape::Poll;
 use crate::vm::layout::Layout;
-use crate::vm::{FieldId, Operand, Pc, Scope};
+use crate::vm::{FieldId, Op, Operand, Pc, Place, Scope};
 
 /// The turn of an unrolled loop that stands for all those after its copies.
 pub const ROLLED: u32 = u32::MAX;
@@ -109,6 +109,14 @@ impl Graph {
     /// The bits in use, from the start of the unit's frame, when a node's frame holds `scope`.
     pub fn bits_to(&self, layout: &Layout, node: NodeId, scope: Scope) -> u64 {
         self.copy_at(node).first_bit + layout.extent(scope)
+    }
+
+    /// The field that a node writes, with the node in whose frame it is. A return writes its call's result.
+    pub fn written_by(&self, source: Source<'_>, node: NodeId) -> Option<(NodeId, Place)> {
+        let op = |node: NodeId| &source.program.instructions[self.nodes[node].pc].op;
+        let owner: NodeId =
+            if let Op::Return(_) = op(node) { self.copy_at(node).caller? } else { node };
+        Some((owner, op(owner).result()?))
     }
 
     /// The range of an operand as a node begins.

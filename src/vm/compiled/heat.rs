@@ -12,7 +12,7 @@ const HOT: u32 = 24;
 #[derive(Clone, Copy, Debug, Default)]
 struct Spot {
     visits: u32,
-    /// For a branch, the visits that jumped.
+    /// The visits that jumped.
     jumps: u32,
     /// The least distance from the start of its frame's fields to the peak of the work tape.
     room: Option<u64>,
@@ -41,10 +41,10 @@ impl Heat {
             }
             let spot: &mut Spot = &mut spots[pc];
             spot.visits += 1;
+            let jumped: bool = state.configuration.pc != pc + 1;
+            spot.jumps += u32::from(jumped);
             if let Op::Branch(..) = guest.program.instructions[pc].op {
-                let jumped: bool = state.configuration.pc != pc + 1;
                 let guess: Option<bool> = outcomes.insert((pc, spot.history), jumped);
-                spot.jumps += u32::from(jumped);
                 spot.guesses += u32::from(guess.is_some());
                 spot.surprises += u32::from(guess == Some(!jumped));
                 spot.history = spot.history << 1 | u8::from(jumped);
@@ -62,7 +62,7 @@ impl Heat {
         self.visits(pc) >= HOT
     }
 
-    /// The share of the visits to a hot branch that jumped.
+    /// The share of the visits to a hot instruction that jumped.
     pub fn jump_share(&self, pc: Pc) -> Option<f32> {
         self.is_hot(pc).then(|| self.0[pc].jumps as f32 / self.0[pc].visits as f32)
     }

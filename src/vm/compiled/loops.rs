@@ -6,6 +6,7 @@ use super::graph::{Graph, Join, NodeId};
 use super::memory::tape_index;
 use super::plan::Source;
 use super::shape::Poll;
+use super::sieve::{Sieve, find_sieve};
 use crate::vm::{Binary, Op, Operand, Place};
 
 /// A larger loop gains little, and the search for it is given up.
@@ -23,6 +24,7 @@ pub struct Loop {
     /// Its `Next`, if it never looks at the fuel, and that is its only way round and its only way out.
     /// What every turn has in common can then be charged once, as it ends.
     pub counted_by: Option<NodeId>,
+    pub sieve: Option<Sieve>,
 }
 
 /// The loops by their heads. `order` has the nodes that can be reached, in reverse postorder.
@@ -72,10 +74,7 @@ pub fn find_loops(
             }
         }
         for &id in &body {
-            // The result of a call that is open across the loop's head is written by a return in it.
-            let call: Option<NodeId> =
-                graph.copy_at(id).caller.filter(|_| matches!(op(id), Op::Return(_)));
-            if let Some(Place::Global(global)) = op(call.unwrap_or(id)).result() {
+            if let Some((_, Place::Global(global))) = graph.written_by(source, id) {
                 steady.remove(&global);
             }
         }
@@ -102,8 +101,10 @@ pub fn find_loops(
                 _ => {}
             }
         }
+        let sieve: Option<Sieve> =
+            counted_by.and_then(|latch| find_sieve(source, graph, &body, latch));
         let (steady, divisors) = (steady.into_iter().collect(), divisors.into_iter().collect());
-        loops.insert(head, Loop { steady, divisors, body, busy, counted_by });
+        loops.insert(head, Loop { steady, divisors, body, busy, counted_by, sieve });
     }
     loops
 }

@@ -40,8 +40,8 @@ pub const CONTEXT: usize = 19;
 pub const COUNTS: usize = 20;
 const FIXED_WORDS: usize = 21;
 
-/// Words after each tape, so that an access to its last cell may touch the next word.
-pub const PADDING: usize = 2;
+/// Words after each tape. An access to its last cell may touch the next word, and a sieve a whole window more.
+pub const PADDING: usize = 34;
 /// A profile has a word for each shorter jump of a head.
 pub const SHORT_JUMPS: usize = 1 << 16;
 /// A tape of more units than this has no table of distances.

@@ -25,9 +25,11 @@ mod route;
 mod runner;
 mod script;
 mod shape;
+mod sieve;
 mod survey;
 mod tally;
 mod transfer;
+mod trend;
 mod tuned;
 mod witness;
 

@@ -24,6 +24,8 @@ pub struct Tuning {
     pub least_saving: usize,
     /// A short branch runs both its arms if at least this share of its turns is a surprise.
     pub least_surprise: f32,
+    /// A loop is sifted if a window of its turns has this many idle ones, on average.
+    pub least_idle_turns: f32,
     /// A longer catalytic tape stays packed. The input, which is unpacked only once, may be four times as long.
     pub most_unpacked_cells: usize,
     /// The words for a profile's counts by calling context.
@@ -41,6 +43,7 @@ impl Default for Tuning {
             script_words: 1 << 22,
             least_saving: 3,
             least_surprise: 0.15,
+            least_idle_turns: 12.0,
             most_unpacked_cells: 1 << 19,
             context_words: 1 << 21,
         }

@@ -7,6 +7,7 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::maker::TAPE_BITS;
 use super::random_program::random_program;
 use crate::vm::compiled::{Runner, Tuning, WITNESSED};
 use crate::vm::*;
@@ -22,17 +23,20 @@ fn random_bits(random: &mut ChaCha8Rng, usual: usize) -> Bits {
     bits
 }
 
-fn random_tuning(random: &mut ChaCha8Rng) -> Tuning {
+/// A sieve needs a sample, unpacked tapes and the grace to finish its loop, so a program that `scans` always gets them.
+fn random_tuning(random: &mut ChaCha8Rng, scans: bool) -> Tuning {
+    let first = usize::from(scans);
     Tuning {
         warm_up: random.random_range(20..400),
-        sample: *[0, 600, 1500].choose(random).unwrap(),
+        sample: *[0, 600, 1500][first..].choose(random).unwrap(),
         shortest_burst: random.random_range(1..100),
-        grace: *[10, 300, 5000].choose(random).unwrap(),
+        grace: *[10, 300, 5000][2 * first..].choose(random).unwrap(),
         index_bits: random.random_range(1..12),
         script_words: *[60, 4000, 4000].choose(random).unwrap(),
         least_saving: 0,
         least_surprise: 0.0,
-        most_unpacked_cells: *[0, 640, 640].choose(random).unwrap(),
+        least_idle_turns: 0.0,
+        most_unpacked_cells: *[0, 640, 640][first..].choose(random).unwrap(),
         context_words: *[1, 1 << 14].choose(random).unwrap(),
     }
 }
@@ -76,13 +80,15 @@ fn lock_step(
 /// The words that describe how a random program stopped, and what the compiled engine did with it.
 fn random_run(seed: u64) -> String {
     let random = &mut ChaCha8Rng::seed_from_u64(seed);
-    let (program, reach) = random_program(random);
-    let (input, tape) = (Arc::new(random_bits(random, 640)), random_bits(random, reach));
+    let (program, reach, scans) = random_program(random);
+    let (input, tape) = (Arc::new(random_bits(random, TAPE_BITS)), random_bits(random, reach));
     let mut limits = Limits {
         free_bits: 300_000,
         catalytic_bits: if random.random_bool(0.1) { random.random_range(0..400) } else { 640 },
         steps: *[30, 2000, 6000, 6000].choose(random).unwrap() + random.random_range(0..100),
     };
+    let scale = if scans { 2 } else { 1 };
+    limits.steps *= scale;
     let [native, plain] = [Engine::Compiled, Engine::Reference].map(|engine| {
         let executable = Executable::new(program.clone(), engine)
             .unwrap_or_else(|flaw| panic!("seed {seed}: {flaw}"));
@@ -97,13 +103,19 @@ fn random_run(seed: u64) -> String {
     }
     let [mut compiled, mut reference] =
         [native, plain].map(|code| Vm::new(code, Arc::clone(&input), &tape, limits));
-    compiled.runner = Runner::with(random_tuning(random));
+    compiled.runner = Runner::with(random_tuning(random, scans));
     let profiled = random.random_bool(0.2);
     if profiled {
         compiled.start_profile();
         reference.start_profile();
     }
-    let stop = lock_step(&mut compiled, &mut reference, random, 1500, &format!("seed {seed}"));
+    let stop = lock_step(
+        &mut compiled,
+        &mut reference,
+        random,
+        1500 * scale * scale,
+        &format!("seed {seed}"),
+    );
     WITNESSED.take().into_iter().fold(format!("{stop:?}"), |words, event| words + " " + event)
 }
 
@@ -120,7 +132,7 @@ fn the_engines_agree_on_random_programs() {
         runs += 1;
     }
     let stops = "Halted Unrestored FreeBits CatalyticBits Steps Overflow ShiftOverflow Negative DivisionByZero OffTape OffArray WriteToInput Assertion";
-    let bursts = "Ran Faulted TooFar Overran Played PlayedInProfile PlaysUndone TrapInScript Tabled Unpacked BothArms ChargedOnce TravelInRegister KeptReciprocal";
+    let bursts = "Ran Faulted TooFar Overran Played PlayedInProfile PlaysUndone TrapInScript Tabled Unpacked BothArms ChargedOnce TravelInRegister KeptReciprocal Sifted WriteNearWindow Swept";
     let counts: Vec<_> = stops
         .split(' ')
         .chain(bursts.split(' '))

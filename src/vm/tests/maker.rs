@@ -9,6 +9,9 @@ use rand_chacha::ChaCha8Rng;
 use crate::vm::*;
 
 pub const SCALARS: usize = 3;
+pub const TAPE_BITS: usize = 640;
+pub const COMPARES: [Compare; 6] =
+    [Compare::Eq, Compare::Ne, Compare::Lt, Compare::Le, Compare::Gt, Compare::Ge];
 
 /// The global that is small enough to be part of a key, and the one that a looping `main` sets only once.
 pub const NARROW: usize = 0;
@@ -24,6 +27,8 @@ pub struct Maker<'a> {
     pub scope: Scope,
     /// `main` calls the others again and again, and they are of the kind that can be scripted.
     pub looping: bool,
+    /// Its loops also walk along the tapes, and its last procedure only reads a cell.
+    pub scanning: bool,
     /// The procedure that is being made.
     pub procedure: usize,
     /// The fields that may hold something from the catalytic tape or the array.
@@ -93,6 +98,11 @@ impl Maker<'_> {
         for index in 0..self.random.random_range(if self.looping { 2..4 } else { 1..5 }) {
             let result = (index > 0 && self.random.random()).then(|| self.max());
             self.program.procedures.push(Procedure { name: format!("p{index}"), entry: 0, result });
+        }
+        if self.scanning {
+            self.scanned_views();
+            let result = Some(max_of(self.program.views[1].width));
+            self.program.procedures.push(Procedure { name: "peek".into(), entry: 0, result });
         }
     }
 

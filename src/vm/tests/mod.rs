@@ -6,6 +6,8 @@ mod agreement;
 mod maker;
 #[cfg(feature = "host")]
 mod random_program;
+#[cfg(feature = "host")]
+mod scanning;
 
 use std::sync::Arc;
 

@@ -7,11 +7,9 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
-use super::maker::{DIVISOR, Maker, NARROW, SCALARS, SETTLED};
+use super::maker::{COMPARES, DIVISOR, Maker, NARROW, SCALARS, SETTLED, TAPE_BITS};
 use crate::vm::*;
 
-const COMPARES: [Compare; 6] =
-    [Compare::Eq, Compare::Ne, Compare::Lt, Compare::Le, Compare::Gt, Compare::Ge];
 const BINARIES: [Binary; 10] = [
     Binary::Add,
     Binary::Sub,
@@ -25,12 +23,13 @@ const BINARIES: [Binary; 10] = [
     Binary::Shr,
 ];
 
-/// A program, and the catalytic bits that it can reach unless it dares.
-pub fn random_program(random: &mut ChaCha8Rng) -> (Program, usize) {
+/// A program, the catalytic bits that it can reach unless it dares, and whether its loops walk along the tapes.
+pub fn random_program(random: &mut ChaCha8Rng) -> (Program, usize, bool) {
     let looping = random.random_bool(0.7);
     let darings = if looping { [0.0, 0.0, 0.005, 0.02] } else { [0.01, 0.05, 0.3, 0.6] };
     let mut maker = Maker {
         daring: *darings.choose(random).unwrap(),
+        scanning: looping && random.random_bool(0.3),
         random,
         program: Program::default(),
         scope: None,
@@ -43,6 +42,9 @@ pub fn random_program(random: &mut ChaCha8Rng) -> (Program, usize) {
     let parameters: Vec<Scope> = (0..maker.program.procedures.len())
         .map(|procedure| {
             maker.scope = None;
+            if maker.is_peek(procedure) {
+                return Some(maker.push(maker.cells(1) - 1));
+            }
             for _ in 0..if procedure == 0 { 0 } else { maker.random.random_range(0..4) } {
                 let max = if looping { maker.random.random_range(0..5) } else { maker.max() };
                 maker.push(max);
@@ -57,7 +59,7 @@ pub fn random_program(random: &mut ChaCha8Rng) -> (Program, usize) {
         maker.program.fixed_value(view.start).unwrap().min(64) + 8 * u64::from(view.width)
     };
     let bits = maker.program.views[1..3].iter().map(end).max().unwrap() as usize;
-    (maker.program, bits)
+    (maker.program, if maker.scanning { TAPE_BITS } else { bits }, maker.scanning)
 }
 
 impl Maker<'_> {
@@ -70,6 +72,8 @@ impl Maker<'_> {
         }
         match (self.looping, procedure) {
             (true, 0) => self.looping_main(parameters),
+            _ if self.is_peek(procedure) => return self.peek(),
+
             (true, _) => {
                 self.statements(0..2, None, parameters, 0);
                 if self.random.random_bool(0.3) {
@@ -114,10 +118,20 @@ impl Maker<'_> {
         let value = self.at_most(self.program.globals[SETTLED].max);
         self.add(self.scope, Op::Set(Place::Global(SETTLED), value));
         for view in 1..self.random.random_range(1..6).min(3) {
-            self.produce(None, |to| Op::Read(to, view, Operand::Literal(7)));
+            let last = if self.scanning { self.cells(view) - 1 } else { 7 };
+            self.produce(None, |to| Op::Read(to, view, Operand::Literal(last)));
         }
         let turns = Operand::Literal(*[40, 150, 100_000].choose(self.random).unwrap());
         self.counted_loop(turns, |maker, floor| {
+            if maker.scanning {
+                let round = Operand::Local(floor.unwrap());
+                maker.scanning_loop(round, |maker, floor| {
+                    maker.statements(1..3, floor, parameters, 0)
+                });
+                if maker.random.random_bool(0.8) {
+                    return;
+                }
+            }
             maker.call(floor, parameters, 1);
             if maker.random.random_bool(0.3) {
                 maker.short_choice(floor);

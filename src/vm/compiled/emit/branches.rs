@@ -117,17 +117,12 @@ impl Emitter<'_, '_> {
             }
             _ => None,
         };
-        let max: u64 =
-            self.written_by(id).map_or(u64::MAX, |(_, to)| self.program.declaration(to).1);
+        let max: u64 = self
+            .graph
+            .written_by(self.out.source, id)
+            .map_or(u64::MAX, |(_, to)| self.program.declaration(to).1);
         self.plan.future[pc] == Future::Live
             && result.is_some_and(|result| result.high <= max.into())
-    }
-
-    /// The field that a node writes, with the node in whose frame it is.
-    fn written_by(&self, id: NodeId) -> Option<(NodeId, Place)> {
-        let owner: NodeId =
-            if let Op::Return(_) = self.op(id) { self.graph.copy_at(id).caller? } else { id };
-        Some((owner, self.op(owner).result()?))
     }
 
     /// Runs the arm for a flag of 0 and the arm for 1, and keeps the work of the right one.
@@ -135,7 +130,7 @@ impl Emitter<'_, '_> {
         witness("BothArms");
         let mut slots: Vec<usize> = Vec::new();
         for &id in arms.iter().flatten() {
-            if let Some((owner, Place::Local(field))) = self.written_by(id) {
+            if let Some((owner, Place::Local(field))) = self.graph.written_by(self.out.source, id) {
                 slots.push(self.graph.slot(self.layout, owner, field));
             }
         }
@@ -194,13 +189,7 @@ impl Emitter<'_, '_> {
         };
         let first: Option<Value> = self.first_counts.remove(&id);
         if let Some(after) = next.filter(|_| following.range.low < limit.range.high) {
-            let each_turn = first.map(|first| {
-                (
-                    first,
-                    std::mem::take(&mut self.pending.steps),
-                    std::mem::take(&mut self.pending.tally),
-                )
-            });
+            let each_turn = first.map(|first| (first, self.take_price()));
             if taken.is_some_and(|head| self.route.joins[head] == Join::Open) {
                 // Both ways leave with the same counts, so they are charged once, before the test.
                 self.charge();
@@ -215,7 +204,7 @@ impl Emitter<'_, '_> {
             self.out.builder.ins().brif(ends, done, &[], again, &[]);
             let turning: Path = self.fork(again);
             self.out.start(done);
-            if let Some((first, steps, tally)) = each_turn {
+            if let Some((first, (steps, tally))) = each_turn {
                 let turns: Value = self.out.builder.ins().isub(following.value, first);
                 self.charge_times(steps, tally, turns);
             }

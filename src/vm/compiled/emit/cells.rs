@@ -10,8 +10,11 @@ use crate::vm::compiled::memory::{
 };
 use crate::vm::compiled::probe::note_long_jump;
 use crate::vm::compiled::range::Range;
+use crate::vm::compiled::sieve::Sieve;
 use crate::vm::compiled::witness::witness;
 use crate::vm::{Tape, View, max_of};
+
+const VECTOR_BYTES: u32 = 16;
 
 /// The aligned piece of memory that holds a cell, or the first of the two that do.
 struct Piece {
@@ -46,14 +49,29 @@ impl Writer<'_, '_> {
         }
     }
 
+    /// Where the cell `more` after an index would lie, or else a place beyond any unpacked tape.
+    pub fn position_within_reach(&mut self, view: usize, index: Known, more: u128) -> Sum {
+        const BEYOND: u64 = u32::MAX as u64;
+        let value: Value = match index.range.high > BEYOND.into() {
+            true => {
+                let most: Value = self.constant(BEYOND);
+                self.builder.ins().umin(index.value, most)
+            }
+            false => index.value,
+        };
+        let value: Value = self.builder.ins().iadd_imm_u(value, more.min(BEYOND.into()) as i64);
+        self.position(view, Known { value, range: Range::up_to(2 * BEYOND) })
+    }
+
     /// The distance that a head moves. A profile notes it.
     pub fn distance(&mut self, tape: usize, from: Sum, to: Sum) -> Value {
+        // In one order, the way there and the way back share their difference.
+        let (from, to): (Sum, Sum) = if from.base <= to.base { (from, to) } else { (to, from) };
         let offset: u64 = to.offset.wrapping_sub(from.offset);
         let difference: Value = match (to.base, from.base) {
             (Some(to), Some(from)) => self.builder.ins().isub(to, from),
             (Some(to), None) => to,
-            (None, Some(from)) => self.builder.ins().ineg(from),
-            (None, None) => self.constant(0),
+            (None, _) => self.constant(0),
         };
         let Form { distances, .. } = self.memory.tapes[tape];
         let distance: Value = match distances
@@ -188,6 +206,28 @@ impl Writer<'_, '_> {
             value = self.builder.ins().band_imm_u(value, max_of(width) as i64);
         }
         Known { value, range }
+    }
+
+    /// Bit `i` says whether the cell `i` after `start` makes a busy turn, for at least `count` cells.
+    pub fn test_cells(&mut self, sieve: &Sieve, start: Sum, count: u64, other: Value) -> Value {
+        let mut bits: Value = self.constant(0);
+        let units = self.units(sieve.view, start);
+        let Some((piece, _)) = units.and_then(|mut units| units.pop()) else { return bits };
+        let lanes: u32 = VECTOR_BYTES / piece.ty.bytes();
+        let Some(vector) = piece.ty.by(lanes) else { return bits };
+        let other: Value = self.builder.ins().ireduce(piece.ty, other);
+        let mut sides: [Value; 2] = [self.builder.ins().splat(vector, other); 2];
+        for part in 0..(count as u32).div_ceil(lanes) {
+            let (flags, offset): (MemFlagsData, i32) =
+                (MemFlagsData::new().with_notrap(), piece.offset + (part * VECTOR_BYTES) as i32);
+            sides[sieve.cell_side] = self.builder.ins().load(vector, flags, piece.pointer, offset);
+            let holds: Value = self.compare(sieve.busy_if, sides[0], sides[1]);
+            let few: Value = self.builder.ins().vhigh_bits(I32, holds);
+            let few: Value = self.builder.ins().uextend(I64, few);
+            let placed: Value = self.builder.ins().ishl_imm_u(few, i64::from(part * lanes));
+            bits = self.builder.ins().bor(bits, placed);
+        }
+        bits
     }
 
     /// The value must fit the cell.

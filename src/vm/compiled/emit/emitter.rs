@@ -33,6 +33,9 @@ pub struct Tables {
     pub remainders: Remainders,
 }
 
+/// Some steps, and their tally.
+pub type Price = (i64, Tally);
+
 /// What a path has done that is not yet in memory or in the fuel.
 #[derive(Clone, Default)]
 pub struct Pending {

@@ -122,6 +122,7 @@ impl Emitter<'_, '_> {
     fn open_join(&mut self, id: NodeId, overran: Block) {
         self.start_afresh(self.open[&id], id);
         if let Some(found) = self.route.loops.get(&id) {
+            found.sieve.iter().for_each(|sieve| self.sift(id, sieve));
             self.enter_loop(id, found);
         }
         match self.graph.nodes[id].poll {

@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::emitter::{Emitter, Head};
+use super::emitter::{Emitter, Head, Price};
 use super::writer::Sum;
 use crate::vm::compiled::graph::NodeId;
 use crate::vm::compiled::memory::{COUNTS, HEADROOM, HEADS, PEAK_FUEL, SLACK, TRAVELS};
@@ -36,15 +36,18 @@ impl Emitter<'_, '_> {
             self.out.store(HEADS[tape], position);
         }
         match travel {
-            Some(travel) if self.is_busy(tape) => {
-                let before: Value = self.out.builder.use_var(self.travels[tape]);
-                let sum: Value = self.out.builder.ins().iadd(before, travel);
-                self.out.builder.def_var(self.travels[tape], sum);
-            }
+            Some(travel) if self.is_busy(tape) => self.add_travel(tape, travel),
             Some(travel) => self.out.add_to(TRAVELS[tape], travel),
             None => {}
         }
         self.pending.heads[tape] = Head { at, moved: false, travel: None };
+    }
+
+    /// Adds to the travel that a loop keeps in a register.
+    pub fn add_travel(&mut self, tape: usize, travel: Value) {
+        let before: Value = self.out.builder.use_var(self.travels[tape]);
+        let sum: Value = self.out.builder.ins().iadd(before, travel);
+        self.out.builder.def_var(self.travels[tape], sum);
     }
 
     fn is_busy(&self, tape: usize) -> bool {
@@ -81,11 +84,13 @@ impl Emitter<'_, '_> {
         self.out.builder.ins().isub(fuel, step)
     }
 
-    /// Charges the steps and the tally. Nothing else that is pending may count from a step.
+    /// Takes the steps and the tally. Nothing else that is pending may count from a step.
+    pub fn take_price(&mut self) -> Price {
+        (std::mem::take(&mut self.pending.steps), std::mem::take(&mut self.pending.tally))
+    }
+
     pub fn charge_counts(&mut self) {
-        let steps: i64 = std::mem::take(&mut self.pending.steps);
-        let (tally, once): (Tally, Value) =
-            (std::mem::take(&mut self.pending.tally), self.out.constant(1));
+        let ((steps, tally), once): (Price, Value) = (self.take_price(), self.out.constant(1));
         if steps != 0 {
             let left: Value = self.fuel_after(steps);
             self.out.builder.def_var(self.fuel, left);

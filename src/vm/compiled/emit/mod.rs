@@ -12,6 +12,7 @@ mod lookup;
 mod meters;
 mod probes;
 mod residue;
+mod sifting;
 mod steps;
 mod writer;
 

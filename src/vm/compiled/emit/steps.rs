@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::emitter::Emitter;
-use super::writer::{Known, Sum, remember};
+use super::writer::{Checks, Known, Sum, remember};
 use crate::vm::compiled::graph::{Node, NodeId};
 use crate::vm::compiled::memory::{Memory, OUTPUT, tape_index};
 use crate::vm::compiled::plan::Future;
@@ -146,17 +146,21 @@ impl Emitter<'_, '_> {
         stored
     }
 
-    /// Checks a cell and moves the head to it. Returns its position.
-    fn seek(&mut self, view: usize, index: Known) -> Sum {
+    /// Checks a cell, and returns its position.
+    pub fn locate(&mut self, view: usize, index: Known) -> Sum {
         let cell: (usize, Sum) = (view, self.out.sum(index));
         let checked =
             self.out.learned.cells.iter().find(|known| (known.0, known.1) == cell).copied();
-        let position: Sum = checked.map(|known| known.2).unwrap_or_else(|| {
+        checked.map(|known| known.2).unwrap_or_else(|| {
             self.check_cell(view, index);
             let position: Sum = self.out.position(view, index);
             remember(&mut self.out.learned.cells, (view, cell.1, position));
             position
-        });
+        })
+    }
+
+    fn seek(&mut self, view: usize, index: Known) -> Sum {
+        let position: Sum = self.locate(view, index);
         self.move_head(tape_index(self.program.views[view].tape), position);
         position
     }
@@ -168,7 +172,7 @@ impl Emitter<'_, '_> {
         let (seen, index): (Value, Value) = (self.out.load(Memory::cells_seen(view)), index.value);
         let new: Value =
             self.out.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, seen);
-        if self.program.views[view].tape == Tape::Input {
+        if self.program.views[view].tape == Tape::Input || self.out.checks != Checks::Made {
             return self.out.fail_if(new);
         }
         self.out.rarely(new, |out| {

@@ -29,6 +29,23 @@ pub struct Sum {
     pub offset: u64,
 }
 
+impl Sum {
+    pub fn next(self) -> Self {
+        Self { offset: self.offset.wrapping_add(1), ..self }
+    }
+}
+
+/// What becomes of the checks on values and addresses.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Checks {
+    #[default]
+    Made,
+    /// They are made for a step that may never be taken, so they leave no mark.
+    Rehearsed,
+    /// They are known to pass.
+    Skipped,
+}
+
 /// What holds on the path that is being written.
 #[derive(Clone, Default)]
 pub struct Learned {
@@ -88,6 +105,7 @@ pub struct Writer<'a, 'f> {
     pub argument: Value,
     /// Where every failed check goes. It saves nothing: the host runs that stretch again.
     pub fault: Block,
+    pub checks: Checks,
     pub learned: Learned,
     sums: HashMap<Value, Sum>,
 }
@@ -104,8 +122,8 @@ impl<'a, 'f> Writer<'a, 'f> {
         builder.switch_to_block(entry);
         builder.seal_block(entry);
         let (base, argument) = (builder.block_params(entry)[0], builder.block_params(entry)[1]);
-        let (learned, sums) = Default::default();
-        Self { builder, source, memory, remainders, base, argument, fault, learned, sums }
+        let (checks, learned, sums) = Default::default();
+        Self { builder, source, memory, remainders, base, argument, fault, checks, learned, sums }
     }
 
     pub fn sum(&self, known: Known) -> Sum {
@@ -174,7 +192,9 @@ impl<'a, 'f> Writer<'a, 'f> {
     }
 
     pub fn fail_if(&mut self, condition: Value) {
-        self.leave_if(condition, self.fault);
+        if self.checks != Checks::Skipped {
+            self.leave_if(condition, self.fault);
+        }
     }
 
     pub fn leave_if(&mut self, condition: Value, to: Block) {

@@ -1,0 +1,300 @@
+//! Takes the turns of a loop with a sieve, a window at a time, and leaves the last to the loop's usual code.
+//!
+//! A window's cells are tested all at once, and only its busy turns run. First its two ends are rehearsed,
+//! to make the checks that can be foreseen. If one fails, or a write could change a cell that has been
+//! tested, the usual code takes all the turns that are left.
+//!
+//! The price of a turn includes the move of the head to the next turn's cell.
+
+use std::collections::HashMap;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_frontend::Variable;
+
+use super::emitter::{Emitter, Head, Path, Price};
+use super::writer::{Checks, Known, Sum};
+use crate::vm::compiled::graph::NodeId;
+use crate::vm::compiled::memory::{HEADS, TRAVELS, tape_index};
+use crate::vm::compiled::range::Range;
+use crate::vm::compiled::sieve::{Sieve, WINDOW};
+use crate::vm::compiled::tally::Count;
+use crate::vm::compiled::trend::{Anchor, Stage, Trend};
+use crate::vm::compiled::witness::witness;
+use crate::vm::{Op, Operand, Tape};
+
+/// The foreseen operands of a turn that was rehearsed.
+type Rehearsal = HashMap<Anchor, Known>;
+
+/// Some turns in a row.
+#[derive(Clone, Copy)]
+struct Window {
+    /// The loop's counter, and its value in the first turn.
+    counter: Variable,
+    from: Value,
+    length: Value,
+    /// The position of the first turn's cell.
+    start: Sum,
+    /// A bit for each turn that is busy.
+    busy: Value,
+}
+
+impl Emitter<'_, '_> {
+    /// Nothing is pending before it, or after.
+    pub fn sift(&mut self, head: NodeId, sieve: &Sieve) {
+        witness("Sifted");
+        let [again, usual, work, settle]: [Block; 4] =
+            [(); 4].map(|()| self.out.builder.create_block());
+        self.out.builder.ins().jump(again, &[]);
+        self.start_afresh(again, head);
+        let fault: Block = std::mem::replace(&mut self.out.fault, usual);
+        let window: Window = self.open_window(head, sieve);
+        let none: Value = self.out.builder.ins().icmp_imm_u(IntCC::Equal, window.busy, 0);
+        self.out.builder.ins().brif(none, settle, &[], work, &[]);
+        let settling: Path = self.fork(settle);
+
+        // The ranges of a busy turn hold only once it is known that there is one.
+        self.out.start(work);
+        let past: Value = self.out.builder.ins().iadd(window.from, window.length);
+        let last: Value = self.out.builder.ins().iadd_imm_s(past, -1);
+        let ends: [Rehearsal; 2] = [window.from, last].map(|turn| {
+            self.out.builder.def_var(window.counter, turn);
+            self.rehearse(sieve.lead.iter().chain(&sieve.work))
+        });
+        sieve.work.iter().for_each(|stage| self.keep_clear(sieve, window, stage, &ends));
+        self.out.fault = fault;
+        let swept: Option<NodeId> = self.sweep(sieve, window, &ends[0]);
+        let prices: [Price; 2] = self.busy_turns(sieve, window, swept);
+        self.out.builder.ins().jump(settle, &[]);
+
+        self.take_up(settling);
+        self.close_window(sieve, window, prices);
+        self.out.builder.ins().jump(again, &[]);
+
+        self.start_afresh(usual, head);
+        self.out.builder.def_var(window.counter, window.from);
+    }
+
+    fn open_window(&mut self, head: NodeId, sieve: &Sieve) -> Window {
+        let operands: Vec<Operand> = self.op(sieve.latch).operands();
+        let (from, limit) =
+            (self.operand(head, operands[0]), self.operand(sieve.latch, operands[1]));
+        // The code counts on the counter's range.
+        self.out.require_at_most(limit, from.range.high as u64 + 1);
+        let second: Value = self.out.builder.ins().iadd_imm_u(from.value, 1);
+        let is_last: Value =
+            self.out.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, second, limit.value);
+        self.out.fail_if(is_last);
+        let span: u64 = WINDOW.min((from.range.high - from.range.low) as u64);
+        let (left, longest) =
+            (self.out.builder.ins().isub(limit.value, second), self.out.constant(span));
+        let length: Value = self.out.builder.ins().umin(left, longest);
+
+        let index: Known = self.rehearse(sieve.lead.iter())[&(sieve.read, 0)];
+        let start: Sum = self.out.position(sieve.view, index);
+        let other: Known =
+            self.operand(sieve.test, self.op(sieve.test).operands()[1 - sieve.cell_side]);
+        let cells: Value = self.out.test_cells(sieve, start, span, other.value);
+        let (spare, ones) = (self.out.builder.ins().ineg(length), self.out.constant(u64::MAX));
+        let turns: Value = self.out.builder.ins().ushr(ones, spare);
+        let busy: Value = self.out.builder.ins().band(cells, turns);
+        Window { counter: self.slots[sieve.counter], from: from.value, length, start, busy }
+    }
+
+    /// Makes a turn's foreseen checks. It changes only temporaries, and charges nothing.
+    fn rehearse<'s>(&mut self, stages: impl Iterator<Item = &'s Stage>) -> Rehearsal {
+        let mut seen: Rehearsal = HashMap::new();
+        self.out.checks = Checks::Rehearsed;
+        for Stage { id, operands: trends, temporary, foreseen } in stages {
+            for (side, operand) in self.op(*id).operands().into_iter().enumerate() {
+                if trends[side].is_foreseen() {
+                    seen.insert((*id, side), self.operand(*id, operand));
+                }
+            }
+            if let Some((view, &index)) = self.view_of(*id).zip(seen.get(&(*id, 0))) {
+                self.locate(view, index);
+            }
+            if *foreseen || matches!(self.op(*id), Op::Call(..)) {
+                self.step(*id);
+            } else if let Some(slot) = *temporary {
+                let unknown: Value = self.out.constant(0);
+                self.out.builder.def_var(self.slots[slot], unknown);
+            }
+        }
+        self.out.checks = Checks::Made;
+        self.take_price();
+        self.pending.opened.clear();
+        seen
+    }
+
+    fn view_of(&self, id: NodeId) -> Option<usize> {
+        match *self.op(id) {
+            Op::Read(_, view, _) | Op::Write(view, ..) => Some(view),
+            _ => None,
+        }
+    }
+
+    fn tape_of(&self, view: usize) -> usize {
+        tape_index(self.program.views[view].tape)
+    }
+
+    /// The units of its tape in each of a view's cells.
+    fn stride(&self, view: usize) -> u64 {
+        u64::from(self.program.views[view].width) / self.out.memory.tapes[self.tape_of(view)].unit
+    }
+
+    /// Gives up if a node could write a cell of the window before its turn.
+    fn keep_clear(&mut self, sieve: &Sieve, window: Window, stage: &Stage, ends: &[Rehearsal; 2]) {
+        let &Op::Write(view, index, _) = self.op(stage.id) else { return };
+        if self.program.views[sieve.view].tape == Tape::Input {
+            return;
+        }
+        witness("WriteNearWindow");
+        let range: Range = self.graph.range(self.out.source, stage.id, index);
+        let (anchor, spread): (Option<Anchor>, Range) = match stage.operands[0] {
+            Trend::Steady | Trend::Rising => (Some((stage.id, 0)), Range::exactly(0)),
+            Trend::Near(anchor, spread) => (Some(anchor), spread),
+            Trend::Cell(_) | Trend::Unknown => (None, range),
+        };
+        // The first cell that it can write, and the one after the last.
+        let [first, past]: [Value; 2] =
+            [(0, spread.low), (1, spread.high + 1)].map(|(end, more)| {
+                let base: Known =
+                    anchor.map_or_else(|| self.out.known(0), |anchor| ends[end][&anchor]);
+                let position: Sum = self.out.position_within_reach(view, base, more);
+                self.out.value_of(position)
+            });
+        let start: Value = self.out.value_of(window.start);
+        let end: Value = self.out.builder.ins().iadd(start, window.length);
+        // A write that keeps pace with the test cannot overtake it.
+        let in_step: bool = stage.operands[0] == Trend::Rising && self.stride(view) == 1;
+        let ahead: Value = if in_step { first } else { past };
+        let reaches: Value = self.out.builder.ins().icmp(IntCC::UnsignedGreaterThan, ahead, start);
+        let inside: Value = self.out.builder.ins().icmp(IntCC::UnsignedLessThan, first, end);
+        let overlaps: Value = self.out.builder.ins().band(reaches, inside);
+        self.out.fail_if(overlaps);
+    }
+
+    /// If just one node uses the other tape, and at a rising index, its head only moves on after the first
+    /// busy turn. Then this takes it to the first such cell and to the last, and returns the node.
+    fn sweep(&mut self, sieve: &Sieve, window: Window, first: &Rehearsal) -> Option<NodeId> {
+        let tape: usize = 1 - self.tape_of(sieve.view);
+        let uses = sieve.work.iter().filter_map(|stage| Some((stage, self.view_of(stage.id)?)));
+        let [(stage, view)] =
+            uses.filter(|&(_, view)| self.tape_of(view) == tape).collect::<Vec<_>>()[..]
+        else {
+            return None;
+        };
+        if stage.operands[0] != Trend::Rising || self.plan.profiled {
+            return None;
+        }
+        witness("Swept");
+        let origin: Sum = self.out.position(view, first[&(stage.id, 0)]);
+        let origin: Value = self.out.value_of(origin);
+        let (lowest, above) =
+            (self.out.builder.ins().ctz(window.busy), self.out.builder.ins().clz(window.busy));
+        let highest: Value = self.out.builder.ins().bxor_imm_u(above, 63);
+        for turn in [lowest, highest] {
+            let position: Value = self.out.indexed(origin, turn, self.stride(view));
+            self.move_head(tape, Sum { base: Some(position), offset: 0 });
+        }
+        self.store_head(tape);
+        Some(stage.id)
+    }
+
+    /// Runs each busy turn, and charges only its heads' travel. Returns the prices of an idle and a busy turn.
+    fn busy_turns(&mut self, sieve: &Sieve, window: Window, swept: Option<NodeId>) -> [Price; 2] {
+        let tape: usize = self.tape_of(sieve.view);
+        let (left, zero) = (self.out.builder.declare_var(I64), self.out.constant(0));
+        self.out.builder.def_var(left, window.busy);
+        self.travels.into_iter().for_each(|travel| self.out.builder.def_var(travel, zero));
+        self.out.learned.globals.retain(|held| !sieve.written_globals.contains(&held.0));
+        self.pending.heads = Default::default();
+        let [turn, done]: [Block; 2] = [(); 2].map(|()| self.out.builder.create_block());
+        self.out.builder.ins().jump(turn, &[]);
+
+        self.out.builder.switch_to_block(turn);
+        let busy: Value = self.out.builder.use_var(left);
+        let none: Value = self.out.builder.ins().icmp_imm_u(IntCC::Equal, busy, 0);
+        self.out.leave_if(none, done);
+        let skipped: Value = self.out.builder.ins().ctz(busy);
+        let count: Value = self.out.builder.ins().iadd(window.from, skipped);
+        self.out.builder.def_var(window.counter, count);
+        sieve.lead.iter().for_each(|stage| self.perform(stage, stage.id == sieve.read));
+        let cell: Sum = self.pending.heads[tape].at.unwrap_or(window.start);
+        if self.plan.profiled {
+            self.pending.tally.add(Count::Jump { tape, distance: 0 }, -1);
+        }
+        // The test and the latch.
+        self.pass_over(sieve, 2);
+        let lead = self.pending.clone();
+        self.pass_over(sieve, sieve.idle_jumps);
+        self.move_head(tape, cell.next());
+        let idle: Price = self.take_price();
+        self.pending = lead;
+        sieve.work.iter().for_each(|stage| self.perform(stage, Some(stage.id) == swept));
+        self.move_head(tape, cell.next());
+        self.pending.heads[tape].moved = false;
+        let travelled: [bool; 2] = [0, 1].map(|tape| {
+            let travel: Option<Value> = self.pending.heads[tape].travel.take();
+            self.store_head(tape);
+            travel.map(|travel| self.add_travel(tape, travel)).is_some()
+        });
+        let less: Value = self.out.builder.ins().iadd_imm_s(busy, -1);
+        let rest: Value = self.out.builder.ins().band(busy, less);
+        self.out.builder.def_var(left, rest);
+        self.out.builder.ins().jump(turn, &[]);
+
+        self.out.start(done);
+        for tape in (0..2).filter(|&tape| travelled[tape]) {
+            let travel: Value = self.out.builder.use_var(self.travels[tape]);
+            self.out.add_to(TRAVELS[tape], travel);
+        }
+        [idle, self.take_price()]
+    }
+
+    /// Writes a node without the checks that were rehearsed. If `arrived`, its head's move is paid for.
+    fn perform(&mut self, stage: &Stage, arrived: bool) {
+        self.out.checks = Checks::Skipped;
+        if let Some(view) = self.view_of(stage.id).filter(|_| stage.operands[0].is_foreseen()) {
+            let index: Known = self.operand(stage.id, self.op(stage.id).operands()[0]);
+            let position: Sum = self.locate(view, index);
+            if arrived {
+                self.pending.heads[self.tape_of(view)] =
+                    Head { at: Some(position), ..Head::default() };
+            }
+        }
+        self.out.checks = if stage.foreseen { Checks::Skipped } else { Checks::Made };
+        self.step(stage.id);
+        self.out.checks = Checks::Made;
+    }
+
+    /// Counts some steps of the loop's own procedure that need no code.
+    fn pass_over(&mut self, sieve: &Sieve, steps: usize) {
+        for _ in 0..steps {
+            self.pending.steps += 1;
+            self.note(Count::OwnSteps(self.graph.copy_at(sieve.latch).procedure));
+        }
+    }
+
+    fn close_window(&mut self, sieve: &Sieve, window: Window, [idle, busy]: [Price; 2]) {
+        let tape: usize = self.tape_of(sieve.view);
+        let busy_turns: Value = self.out.builder.ins().popcnt(window.busy);
+        let idle_turns: Value = self.out.builder.ins().isub(window.length, busy_turns);
+        self.charge_times(idle.0, idle.1, idle_turns);
+        self.charge_times(busy.0, busy.1, busy_turns);
+        self.move_head(tape, window.start);
+        self.pending.heads[tape].moved = false;
+        self.charge();
+        let start: Value = self.out.value_of(window.start);
+        let end: Value = self.out.builder.ins().iadd(start, window.length);
+        self.out.store(HEADS[tape], end);
+        if self.plan.profiled {
+            // The next turn will note a jump of 0 to where the head now is.
+            self.out.add_constant(self.out.memory.jumps[tape], u64::MAX);
+        }
+        let next: Value = self.out.builder.ins().iadd(window.from, window.length);
+        self.out.builder.def_var(window.counter, next);
+    }
+}

@@ -1,0 +1,164 @@
+//! Follows a straight way through a counted loop, to see how each value changes from one turn to the next.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::graph::{Graph, NodeId};
+use super::plan::Source;
+use super::range::Range;
+use crate::vm::{Binary, Op, Operand, Place, max_of};
+
+/// An operand of a node, by its place among them.
+pub type Anchor = (NodeId, usize);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Trend {
+    Steady,
+    /// It grows by one. So if it passes a check in two turns, it does in all between.
+    Rising,
+    /// A steady or rising value, plus something in a range.
+    Near(Anchor, Range),
+    /// What a node has read at a rising index, with no check on it since.
+    Cell(NodeId),
+    Unknown,
+}
+
+impl Trend {
+    /// Whether the value can be worked out for any turn, without taking those before it.
+    pub fn is_foreseen(self) -> bool {
+        matches!(self, Self::Steady | Self::Rising)
+    }
+}
+
+/// A node of a turn.
+pub struct Stage {
+    pub id: NodeId,
+    pub operands: Vec<Trend>,
+    /// The slot that it writes, if that does not outlast the turn.
+    pub temporary: Option<usize>,
+    /// It changes nothing that outlasts the turn, and its checks could fail only on foreseen values.
+    pub foreseen: bool,
+}
+
+pub struct Trends<'a> {
+    source: Source<'a>,
+    graph: &'a Graph,
+    /// The number of slots that outlast a turn.
+    held: usize,
+    slots: HashMap<usize, Trend>,
+    pub written_globals: BTreeSet<usize>,
+}
+
+impl<'a> Trends<'a> {
+    /// As a turn begins. `counter` is a slot.
+    pub fn new(
+        source: Source<'a>,
+        graph: &'a Graph,
+        head: NodeId,
+        body: &BTreeSet<NodeId>,
+        counter: usize,
+    ) -> Self {
+        let held: usize = graph.nodes[head].facts.slots.len();
+        let mut slots: HashMap<usize, Trend> =
+            (0..held).map(|slot| (slot, Trend::Steady)).collect();
+        let mut written_globals: BTreeSet<usize> = BTreeSet::new();
+        for (owner, place) in body.iter().filter_map(|&id| graph.written_by(source, id)) {
+            match place {
+                Place::Local(field) => _ = slots.remove(&graph.slot(source.layout, owner, field)),
+                Place::Global(global) => _ = written_globals.insert(global),
+            }
+        }
+        slots.insert(counter, Trend::Rising);
+        Self { source, graph, held, slots, written_globals }
+    }
+
+    pub fn of(&self, id: NodeId, operand: Operand) -> Trend {
+        match operand {
+            _ if self.graph.range(self.source, id, operand).constant().is_some() => Trend::Steady,
+            Operand::Local(field) => {
+                (self.slots.get(&self.graph.slot(self.source.layout, id, field)))
+                    .map_or(Trend::Unknown, |&trend| trend)
+            }
+            Operand::Global(global) if self.written_globals.contains(&global) => Trend::Unknown,
+            _ => Trend::Steady,
+        }
+    }
+
+    /// Takes a node that has one way out. `None` if a turn with it in cannot be followed.
+    pub fn follow(&mut self, id: NodeId) -> Option<Stage> {
+        let Source { program, layout, .. } = self.source;
+        let op: &Op = &program.instructions[self.graph.nodes[id].pc].op;
+        let (operands, ranges): (Vec<Trend>, Vec<Range>) = (op.operands().into_iter())
+            .map(|operand| (self.of(id, operand), self.graph.range(self.source, id, operand)))
+            .unzip();
+        let is_safe =
+            |side: usize, max: u64| operands[side].is_foreseen() || ranges[side].high <= max.into();
+        let copy = |max: u64, side: usize| match operands[side] {
+            Trend::Cell(_) if !is_safe(side, max) => Trend::Unknown,
+            trend => trend,
+        };
+        let target: Option<(NodeId, Place)> = self.graph.written_by(self.source, id);
+        let max: u64 =
+            target.map_or(u64::MAX, |(_, place)| self.source.program.declaration(place).1);
+        let (trend, foreseen): (Trend, bool) = match *op {
+            Op::Next(..) => return None,
+            Op::Jump(_) | Op::Branch(..) | Op::Return(None) => (Trend::Unknown, true),
+            Op::Call(_, callee, _) => {
+                let first: usize = self.graph.copy_at(self.graph.nodes[id].next?).first_slot;
+                let held = program.instructions[program.procedures[callee].entry].held;
+                let mut foreseen: bool = true;
+                for (side, field) in program.fields_of(held).into_iter().enumerate() {
+                    self.slots.insert(first + side, copy(program.fields[field].max, side));
+                    foreseen &= is_safe(side, program.fields[field].max);
+                }
+                return (first >= self.held).then_some(Stage {
+                    id,
+                    operands,
+                    temporary: None,
+                    foreseen,
+                });
+            }
+            Op::Return(Some(_)) => {
+                let max: u64 =
+                    max.min(program.procedures[self.graph.copy_at(id).procedure].result?);
+                (copy(max, 0), is_safe(0, max))
+            }
+            Op::Set(..) => (copy(max, 0), is_safe(0, max)),
+            Op::Read(_, view, _) if operands[0] == Trend::Rising => {
+                let fits: bool = max_of(program.views[view].width) <= max;
+                (if fits { Trend::Cell(id) } else { Trend::Unknown }, false)
+            }
+            Op::Binary(..) | Op::Modular(..) => {
+                let trend: Trend = arithmetic(id, op, &operands, &ranges);
+                (trend, trend.is_foreseen())
+            }
+            _ => (Trend::Unknown, false),
+        };
+        let temporary: Option<usize> = match target {
+            Some((owner, Place::Local(field))) => Some(self.graph.slot(layout, owner, field)),
+            _ => None,
+        }
+        .filter(|&slot| slot >= self.held);
+        self.slots.extend(temporary.map(|slot| (slot, trend)));
+        let foreseen: bool = foreseen && (target.is_none() || temporary.is_some());
+        Some(Stage { id, operands, temporary, foreseen })
+    }
+}
+
+fn arithmetic(id: NodeId, op: &Op, operands: &[Trend], ranges: &[Range]) -> Trend {
+    use Trend::{Near, Rising, Steady, Unknown};
+    let near = |side: usize| match operands[side] {
+        Steady | Rising => Some(Near((id, side), ranges[1 - side])),
+        Near(anchor, spread) => {
+            Some(Near(anchor, Range::binary(Binary::Add, spread, ranges[1 - side])?))
+        }
+        _ => None,
+    };
+    match (op, operands) {
+        _ if operands.iter().all(|&trend| trend == Steady) => Steady,
+        (Op::Binary(_, Binary::Add | Binary::Sub, ..), [Rising, Steady])
+        | (Op::Binary(_, Binary::Add, ..), [Steady, Rising]) => Rising,
+        (Op::Binary(_, Binary::Mul, ..), [Rising, _]) if ranges[1].constant() == Some(1) => Rising,
+        (Op::Binary(_, Binary::Add, ..), _) => near(0).or(near(1)).unwrap_or(Unknown),
+        _ => Unknown,
+    }
+}

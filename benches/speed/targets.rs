@@ -77,6 +77,7 @@ pub fn profiles(bench: &Bench) -> bool {
         "run --height 2 --bits 6",
         "run --height 3 --bits 4 --set family=digits",
         "run --machine cook-mertz --height 3 --bits 6",
+        "run --machine one-hot --height 8 --bits 6",
     ] {
         let cost: f64 = bench.ratio(&format!("{command} --profile"), command);
         sheet.under(&format!("`{command}`, with `--profile` over without"), cost, 3.0, "times");

@@ -6,8 +6,9 @@ use std::fmt;
 use std::ops::Range;
 
 use ron::extensions::Extensions;
+use ron::ser::PrettyConfig;
 use serde::de::{DeserializeOwned, MapAccess, Visitor};
-use serde::{Deserialize, Deserializer};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::error::{Cause, InputError};
 use super::lenient;
@@ -118,10 +119,22 @@ fn lower_key(source: &Source, text: &mut Cow<str>, key: &str) -> bool {
     changed
 }
 
+fn ron_options() -> ron::Options {
+    ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
+}
+
+/// Plain data as RON, ending in a newline.
+pub fn to_ron<T: Serialize + ?Sized>(data: &T, layout: PrettyConfig) -> String {
+    let mut text: String = String::new();
+    // With a `String` as the writer, its code would be inlined for every field, and slow the build.
+    let writer: &mut dyn fmt::Write = &mut text;
+    (ron_options().to_writer_pretty(writer, data, layout))
+        .unwrap_or_else(|error| unreachable!("it is plain data: {error}"));
+    text + "\n"
+}
+
 fn parse_ron<T: DeserializeOwned>(text: &str) -> Result<T, Refusal> {
-    let options: ron::Options =
-        ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
-    options.from_str(text).map_err(|error| {
+    ron_options().from_str(text).map_err(|error| {
         let offset = |at: ron::error::Position| offset_of(text, at.line, at.col);
         let span: Range<usize> = offset(error.span.start)..offset(error.span.end);
         let cause: Cause = match &error.code {

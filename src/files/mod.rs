@@ -14,7 +14,7 @@ mod tokens;
 mod write;
 
 pub(crate) use change::Change;
-pub(crate) use data::{is_json, parse_data, unique_keys};
+pub(crate) use data::{is_json, parse_data, to_ron, unique_keys};
 pub use error::InputError;
 pub(crate) use figures::{approximately, grouped, log10};
 pub use integer::Integer;

@@ -7,7 +7,6 @@ use std::sync::Arc;
 use flate2::Compression;
 use flate2::bufread::MultiGzDecoder;
 use flate2::write::GzEncoder;
-use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -16,7 +15,7 @@ use super::checkpoint::Checkpoint;
 use super::steps::StoredSteps;
 use super::tape::Sealed;
 use super::{Difference, Divergence, Halt, Player, Spot};
-use crate::files::{InputError, Source, parse_data, read_bytes, write_whole};
+use crate::files::{InputError, Source, parse_data, read_bytes, to_ron, write_whole};
 use crate::vm::{COST_MODEL, Engine, Executable, InvalidProgram, Limits, Program, Vm};
 
 /// The version of the format. A change to what any key means needs a new one.
@@ -143,14 +142,7 @@ pub(super) fn check_text(program: &Program) -> Result<(), TraceError> {
 impl<L: Serialize> Trace<L> {
     /// A line for each instruction, each stored step and each part of a checkpoint.
     pub fn to_ron(&self) -> String {
-        ron::Options::default()
-            .with_default_extension(Extensions::IMPLICIT_SOME)
-            .to_string_pretty(
-                self,
-                PrettyConfig::new().depth_limit(3).new_line("\n").indentor("  "),
-            )
-            .unwrap_or_else(|error| unreachable!("a trace is plain data: {error}"))
-            + "\n"
+        to_ron(self, PrettyConfig::new().depth_limit(3).new_line("\n").indentor("  "))
     }
 
     /// Gzipped if the name ends in `.gz`.

@@ -92,6 +92,7 @@ impl Builder<'_> {
             *self.graph.node_of.entry((copy, pc, turn)).or_insert(self.graph.nodes.len());
         let Some(node) = self.graph.nodes.get_mut(id) else {
             self.ranges += facts.slots.len();
+            facts.slots.shrink_to_fit();
             self.graph.nodes.push(Node { copy, pc, turn, facts, poll, next: None, taken: None });
             self.waiting.insert(id);
             return id;

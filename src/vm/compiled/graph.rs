@@ -1,6 +1,6 @@
 //! The program with calls inlined and loops unrolled, and the range of every field at every point.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::plan::Source;
 use super::range::Range;
@@ -74,6 +74,14 @@ pub struct Graph {
 impl Graph {
     pub fn most_slots(&self) -> usize {
         self.nodes.iter().map(|node| node.facts.slots.len()).max().unwrap_or(0)
+    }
+
+    /// Frees the facts of all other nodes, which are most of a graph's memory.
+    pub fn keep_facts_at<'a>(&mut self, kept: impl Iterator<Item = &'a NodeId>) {
+        let kept: HashSet<&NodeId> = kept.collect();
+        for (_, node) in self.nodes.iter_mut().enumerate().filter(|(id, _)| !kept.contains(id)) {
+            node.facts = Facts::default();
+        }
     }
 
     pub fn most_depth(&self) -> usize {

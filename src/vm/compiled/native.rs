@@ -13,6 +13,7 @@ use crate::vm::{Pc, Program};
 pub struct Native {
     pub(super) plan: Plan,
     pub(super) function: Function,
+    /// It has facts only where a burst can begin or end: at safepoints, and at calls to units.
     pub(super) graph: Graph,
     /// As in `Route`.
     pub(super) floors: Vec<u64>,
@@ -33,7 +34,7 @@ impl Native {
 
     pub(super) fn compile(program: &Program, layout: &Layout, plan: Plan) -> Option<Self> {
         let (mut code, source) = (Code::new(plan.tuned)?, Source { program, layout, plan: &plan });
-        let graph: Graph = expand(source)?;
+        let mut graph: Graph = expand(source)?;
         let route: Route = Route::new(source, &graph);
         let memory: Memory = Memory::new(source, graph.nodes.len());
         let (function, tables) =
@@ -41,6 +42,7 @@ impl Native {
         let mut can_start: Vec<bool> = vec![false; program.instructions.len()];
         tables.safepoints.iter().for_each(|&node| can_start[graph.nodes[node].pc] = true);
         let (floors, largest_frame) = (route.floors, graph.most_slots() + 1);
+        graph.keep_facts_at(tables.safepoints.iter().chain(tables.callers.iter().flatten()));
         Some(Self {
             plan,
             function,

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::graph::{Graph, Node, NodeId};
-use super::memory::{tape_index, unit};
+use super::memory::{PADDING, tape_index, unit};
 use super::plan::{Future, Source};
 use super::trend::{Stage, Trend, Trends};
 use crate::vm::{Compare, Op, View, max_of};
@@ -12,6 +12,8 @@ use crate::vm::{Compare, Op, View, max_of};
 pub const WINDOW: u64 = 64;
 const WIDEST_CELL: u32 = 32;
 const LONGEST_WAY: usize = 100;
+// A whole window is loaded, even from a tape's last cell.
+const _: () = assert!(WINDOW * WIDEST_CELL as u64 <= 64 * PADDING as u64);
 
 /// A counted loop whose only choice is a test of the cell after the last turn's. An idle turn then goes
 /// straight to the next, so all idle turns cost the same and leave nothing behind.

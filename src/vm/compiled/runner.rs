@@ -17,6 +17,8 @@ const USUAL_BURST: u64 = 1 << 25;
 const SPEED_UP: u64 = 64;
 /// A run is looked at again each time that it has grown by this factor.
 const REVIEW_GROWTH: u64 = 4;
+/// A run whose bound allows this many warm-ups is likely to be long, and gets one review before the usual first.
+const LONG_RUN: u64 = 16;
 /// Tuned code starts with no safepoints in the innermost loops, and gets them if it must.
 const FIRST_PAUSE_HEIGHT: usize = 1;
 /// After this many faults with no rise in the peak, tuned code is no longer bold.
@@ -30,6 +32,8 @@ struct Outlook {
     /// The step count at the last such jump, and the steps after it at which the next review is due.
     since: u64,
     review_after: u64,
+    /// The bound has been looked at, to see whether the run is likely to be long.
+    judged: bool,
     /// Until this step, the reference engine runs.
     walk_until: u64,
     /// Until this step, no burst is longer than `reach`, as a fault lies ahead.
@@ -134,6 +138,11 @@ impl Runner {
         let (now, pc) = (state.counters.steps, state.configuration.pc);
         let (left, wanted) = (guest.limits.steps.saturating_sub(now), goal - now);
         let troubled: bool = now < self.outlook.trouble_until;
+        if !std::mem::replace(&mut self.outlook.judged, true)
+            && left / LONG_RUN >= self.tuning.warm_up
+        {
+            self.outlook.review_after /= REVIEW_GROWTH;
+        }
         if now - self.outlook.since >= self.outlook.review_after && !troubled {
             self.review(plain, guest, state, census);
         }

@@ -2,15 +2,8 @@
 //!
 //! `cargo bench -- twins` runs only the parts whose names are given, and `cargo bench -- reach` one twin's case.
 
-mod cells;
-mod cook_mertz;
-mod families;
-mod mv;
-mod one_hot;
 mod process;
-mod reach;
 mod targets;
-mod tree;
 mod twins;
 
 use std::process::ExitCode;

@@ -1,25 +1,21 @@
 //! catvm against plain Rust that does the same work.
 
-use std::hint::black_box;
 use std::time::Instant;
 
+use catvm::Tree;
+use catvm_twins::{TREE_CASES, TreeCase, Twin, graph_question, graph_twins};
 use serde_json::Value;
 
-use crate::cells::{Bytes, Form, Packed};
-use crate::families::{Digits, Grolmusz};
 use crate::process::{Bench, Measure, ROUNDS, median};
-use crate::tree::StoredTree;
-use crate::{cook_mertz, mv, one_hot, reach};
 
 const TARGET: f64 = 1.25;
-
-/// Solves the case's instance, and returns whether the answer was right.
-type Twin = Box<dyn Fn() -> bool>;
+const GRAPH_CASE: &str = "reach";
 
 struct Case {
     arguments: String,
+    answer: u64,
     /// The key of the answer in catvm's report, and what it must be.
-    answer: (&'static str, Value),
+    reported: (&'static str, Value),
     /// The packed form and the byte form.
     twins: [Twin; 2],
     steps: f64,
@@ -27,38 +23,15 @@ struct Case {
     rounds: Vec<(Measure, [f64; 2])>,
 }
 
-type Make = fn(&Bench) -> Case;
-
-/// Both forms of a twin, on the tree that catvm makes at this size.
-macro_rules! tree_case {
-    ($machine:literal, $height:literal, $($twin:ident)::+ <$($parameter:tt),*>) => {
-        |_| Case::on_tree($machine, $height, $($twin)::+::<Packed, $($parameter),*>, $($twin)::+::<Bytes, $($parameter),*>)
-    };
-}
-
-type Narrow = Digits<2>;
-type Wide = Digits<16>;
-
-const CASES: [(&str, Make); 6] = [
-    ("grolmusz", tree_case!("--set family=grolmusz", 3, mv::solve<Grolmusz, 2, 8>)),
-    ("tall", tree_case!("--set family=digits", 4, mv::solve<Narrow, 2, 4>)),
-    ("wide", tree_case!("--set family=digits", 2, mv::solve<Wide, 8, 8>)),
-    ("cook-mertz", tree_case!("--machine cook-mertz", 3, cook_mertz::solve<7, 17, 2>)),
-    ("one-hot", tree_case!("--machine one-hot", 8, one_hot::solve<6>)),
-    ("reach", Case::on_graph),
-];
-
-pub fn names() -> [&'static str; 6] {
-    CASES.map(|(name, _)| name)
+pub fn names() -> impl Iterator<Item = &'static str> {
+    TREE_CASES.iter().map(|case| case.name).chain([GRAPH_CASE])
 }
 
 /// Prints a row for each case that is wanted. Returns whether every ratio is within the target.
 pub fn run(bench: &Bench, is_wanted: impl Fn(&str) -> bool) -> bool {
-    let mut cases: Vec<(&str, Case)> = CASES
-        .into_iter()
-        .filter(|(name, _)| is_wanted(name))
-        .map(|(name, make)| (name, make(bench)))
-        .collect();
+    let trees = TREE_CASES.iter().filter(|case| is_wanted(case.name));
+    let mut cases: Vec<(&str, Case)> = trees.map(|case| (case.name, Case::on_tree(case))).collect();
+    cases.extend(is_wanted(GRAPH_CASE).then(|| (GRAPH_CASE, Case::on_graph(bench))));
     if cases.is_empty() {
         return true;
     }
@@ -74,59 +47,40 @@ pub fn run(bench: &Bench, is_wanted: impl Fn(&str) -> bool) -> bool {
     cases.iter().filter(|(name, case)| case.report(name) > TARGET).count() == 0
 }
 
-type Solver<C, const L: usize> = fn(&StoredTree<C, L>) -> u64;
-
-fn tree_twin<C: Form, const L: usize>(height: u32, solve: Solver<C, L>) -> (Twin, u64) {
-    let tree: StoredTree<C, L> = StoredTree::random(height);
-    let answer: u64 = tree.answer;
-    (Box::new(move || solve(black_box(&tree)) == answer), answer)
-}
-
-fn graph_twin<C: Form>() -> Twin {
-    let ends = reach::ends::<C>();
-    Box::new(move || reach::solve::<C>(black_box(&ends)) == 0)
-}
-
 impl Case {
-    fn new(arguments: String, answer: (&'static str, Value), twins: [Twin; 2]) -> Self {
-        Self { arguments, answer, twins, steps: 0.0, rounds: Vec::new() }
+    fn new(
+        arguments: String,
+        answer: u64,
+        reported: (&'static str, Value),
+        twins: [Twin; 2],
+    ) -> Self {
+        Self { arguments, answer, reported, twins, steps: 0.0, rounds: Vec::new() }
     }
 
-    fn on_tree<const L: usize>(
-        machine: &str,
-        height: u32,
-        packed: Solver<Packed, L>,
-        bytes: Solver<Bytes, L>,
-    ) -> Self {
-        let ((packed, answer), (bytes, _)) = (tree_twin(height, packed), tree_twin(height, bytes));
-        Self::new(
-            format!("{machine} --height {height} --bits {L}"),
-            ("value", answer.into()),
-            [packed, bytes],
-        )
+    fn on_tree(&TreeCase { machine, height, bits, twins, .. }: &TreeCase) -> Self {
+        let tree: Tree = Tree::random(height, bits, 2, 0).expect("a tree within the limits");
+        let (arguments, answer) =
+            (format!("{machine} --height {height} --bits {bits}"), tree.evaluate());
+        Self::new(arguments, answer, ("value", answer.into()), twins(&tree.to_json()))
     }
 
     fn on_graph(bench: &Bench) -> Self {
-        let (file, question): (String, String) = reach::question();
+        let (file, question): (String, String) = graph_question();
         bench.write("graph.gr", &file);
-        let twins: [Twin; 2] = [graph_twin::<Packed>(), graph_twin::<Bytes>()];
-        Self::new(
-            format!("graph.gr --machine reach {question}"),
-            ("reachable", false.into()),
-            twins,
-        )
+        let arguments: String = format!("graph.gr --machine reach {question}");
+        Self::new(arguments, 0, ("reachable", false.into()), graph_twins())
     }
 
     fn take_turns(&mut self, bench: &Bench) {
         let catvm: Measure = bench.run(&format!("run {} --format json", self.arguments));
         let time = |twin: &Twin| {
             let started: Instant = Instant::now();
-            assert!(twin(), "the twin's answer is wrong");
+            assert_eq!(twin(), self.answer, "the twin's answer is wrong");
             started.elapsed().as_secs_f64()
         };
         self.rounds.push((catvm, self.twins.each_ref().map(time)));
         let run: Value = bench.json();
-        assert_eq!(run[self.answer.0], self.answer.1, "catvm ran another instance");
+        assert_eq!(run[self.reported.0], self.reported.1, "catvm ran another instance");
         self.steps = run["counters"]["steps"].as_f64().unwrap_or(f64::NAN);
     }
 

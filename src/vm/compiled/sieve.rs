@@ -81,7 +81,7 @@ pub fn find_sieve(
     let suits: bool = steady_limit
         && lead.iter().all(|stage| stage.foreseen || stage.id == read)
         && graph.range(source, test, other).high <= largest_in_lane(source, view)?.into();
-    suits.then(|| Sieve {
+    suits.then_some(Sieve {
         lead,
         read,
         view,

@@ -97,8 +97,7 @@ impl<'a> Trends<'a> {
             trend => trend,
         };
         let target: Option<(NodeId, Place)> = self.graph.written_by(self.source, id);
-        let max: u64 =
-            target.map_or(u64::MAX, |(_, place)| self.source.program.declaration(place).1);
+        let max: u64 = target.map_or(u64::MAX, |(_, place)| program.declaration(place).1);
         let (trend, foreseen): (Trend, bool) = match *op {
             Op::Next(..) => return None,
             Op::Jump(_) | Op::Branch(..) | Op::Return(None) => (Trend::Unknown, true),

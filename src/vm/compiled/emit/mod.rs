@@ -11,6 +11,7 @@ mod flow;
 mod lookup;
 mod meters;
 mod probes;
+mod rehearsal;
 mod residue;
 mod sifting;
 mod steps;

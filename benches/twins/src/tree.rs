@@ -1,7 +1,5 @@
 //! A stored tree, as the twins read it.
 
-use catvm::Tree;
-
 use crate::cells::{Cells, Form};
 
 /// A binary tree of `L`-bit values. Nodes are numbered from 1 at the root.
@@ -9,7 +7,6 @@ pub struct StoredTree<F: Form, const L: usize> {
     height: u32,
     leaves: F::Of<L>,
     tables: F::Of<L>,
-    pub answer: u64,
 }
 
 /// The numbers in a stretch of JSON. A parsed document would be large, and a child process's peak
@@ -19,20 +16,13 @@ fn numbers(text: &str) -> impl Iterator<Item = u64> {
 }
 
 impl<F: Form, const L: usize> StoredTree<F, L> {
-    /// The tree that `catvm run --height H --bits L` makes, for a height of 2 or more.
-    pub fn random(height: u32) -> Self {
-        let tree: Tree = Tree::random(height, L as u32, 2, 0).expect("a tree within the limits");
-        let file: String = tree.to_json();
-        let (leaves, tables): (&str, &str) = file
+    /// From what `Tree::to_json` writes, for a height of 2 or more.
+    pub fn new(height: u32, json: &str) -> Self {
+        let (leaves, tables): (&str, &str) = json
             .split_once("leaves")
             .and_then(|(_, rest)| rest.split_once("tables"))
             .expect("the tree's own JSON");
-        Self {
-            height,
-            leaves: Cells::new(numbers(leaves)),
-            tables: Cells::new(numbers(tables)),
-            answer: tree.evaluate(),
-        }
+        Self { height, leaves: Cells::new(numbers(leaves)), tables: Cells::new(numbers(tables)) }
     }
 
     #[inline]

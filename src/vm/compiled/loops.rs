@@ -3,11 +3,12 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::graph::{Graph, Join, NodeId};
-use super::memory::tape_index;
+use super::memory::{tape_index, unit};
 use super::plan::Source;
 use super::shape::Poll;
 use super::sieve::{Sieve, find_sieve};
-use crate::vm::{Binary, Op, Operand, Place};
+use super::trend::{Trend, Trends, straight_from};
+use crate::vm::{Binary, Op, Operand, Place, View};
 
 /// A larger loop gains little, and the search for it is given up.
 const LARGEST: usize = 2000;
@@ -25,6 +26,8 @@ pub struct Loop {
     /// What every turn has in common can then be charged once, as it ends.
     pub counted_by: Option<NodeId>,
     pub sieve: Option<Sieve>,
+    /// For each tape, if the loop has no choice in it: the units by which a turn's first cell moves on.
+    pub strides: [Option<u64>; 2],
 }
 
 /// The loops by their heads. `order` has the nodes that can be reached, in reverse postorder.
@@ -103,8 +106,40 @@ pub fn find_loops(
         }
         let sieve: Option<Sieve> =
             counted_by.and_then(|latch| find_sieve(source, graph, &body, latch));
+        let strides = counted_by.and_then(|latch| find_strides(source, graph, &body, latch));
+        let strides: [Option<u64>; 2] = strides.unwrap_or_default();
         let (steady, divisors) = (steady.into_iter().collect(), divisors.into_iter().collect());
-        loops.insert(head, Loop { steady, divisors, body, busy, counted_by, sieve });
+        loops.insert(head, Loop { steady, divisors, body, busy, counted_by, sieve, strides });
     }
     loops
+}
+
+/// A profile needs the length of each move, so it gets none.
+fn find_strides(
+    source: Source<'_>,
+    graph: &Graph,
+    body: &BTreeSet<NodeId>,
+    latch: NodeId,
+) -> Option<[Option<u64>; 2]> {
+    let Source { program, layout, plan } = source;
+    let op = |id: NodeId| &program.instructions[graph.nodes[id].pc].op;
+    let (&Op::Next(counter, ..), Some(head)) = (op(latch), graph.nodes[latch].taken) else {
+        return None;
+    };
+    let (turn, _) =
+        straight_from(source, graph, head).filter(|way| way.1 == latch && !plan.profiled)?;
+    let mut trends: Trends<'_> =
+        Trends::new(source, graph, head, body, graph.slot(layout, latch, counter));
+    let mut firsts: [Option<(Trend, u32)>; 2] = [None; 2];
+    for id in turn {
+        let operands: Vec<Trend> = trends.follow(id)?.operands;
+        if let Op::Read(_, view, _) | Op::Write(view, ..) = *op(id) {
+            let View { tape, width, .. } = program.views[view];
+            firsts[tape_index(tape)].get_or_insert((operands[0], width));
+        }
+    }
+    Some([0, 1].map(|tape| match firsts[tape]? {
+        (Trend::Rising(slope), width) => Some(slope * u64::from(width) / unit(program, tape)),
+        _ => None,
+    }))
 }

@@ -4,14 +4,13 @@ use std::collections::BTreeSet;
 
 use super::graph::{Graph, Node, NodeId};
 use super::memory::{PADDING, tape_index, unit};
-use super::plan::{Future, Source};
-use super::trend::{Stage, Trend, Trends};
+use super::plan::Source;
+use super::trend::{Stage, Trend, Trends, straight_from};
 use crate::vm::{Compare, Op, View, max_of};
 
 /// The most turns whose cells are tested at once: one for each bit of a word.
 pub const WINDOW: u64 = 64;
 const WIDEST_CELL: u32 = 32;
-const LONGEST_WAY: usize = 100;
 // A whole window is loaded, even from a tape's last cell.
 const _: () = assert!(WINDOW * WIDEST_CELL as u64 <= 64 * PADDING as u64);
 
@@ -94,22 +93,6 @@ pub fn find_sieve(
         counter,
         written_globals: trends.written_globals,
     })
-}
-
-/// The nodes from one up to the first that has two ways out, and then that one.
-fn straight_from(
-    source: Source<'_>,
-    graph: &Graph,
-    mut id: NodeId,
-) -> Option<(Vec<NodeId>, NodeId)> {
-    let mut way: Vec<NodeId> = Vec::new();
-    while way.len() < LONGEST_WAY && source.plan.future[graph.nodes[id].pc] == Future::Live {
-        let Some(next) = graph.nodes[id].next.xor(graph.nodes[id].taken) else {
-            return Some((way, id));
-        };
-        way.push(std::mem::replace(&mut id, next));
-    }
-    None
 }
 
 /// The most that a vector's lane holds, if each of a view's cells is one.

@@ -3,9 +3,12 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::graph::{Graph, NodeId};
-use super::plan::Source;
+use super::plan::{Future, Source};
 use super::range::Range;
 use crate::vm::{Binary, Op, Operand, Place, max_of};
+
+const STEEPEST: u64 = 1 << 20;
+const LONGEST_WAY: usize = 100;
 
 /// An operand of a node, by its place among them.
 pub type Anchor = (NodeId, usize);
@@ -13,11 +16,11 @@ pub type Anchor = (NodeId, usize);
 #[derive(Clone, Copy, PartialEq)]
 pub enum Trend {
     Steady,
-    /// It grows by one. So if it passes a check in two turns, it does in all between.
-    Rising,
+    /// It grows by this much. So if it passes a check in two turns, it does in all between.
+    Rising(u64),
     /// A steady or rising value, plus something in a range.
     Near(Anchor, Range),
-    /// What a node has read at a rising index, with no check on it since.
+    /// What a node has read at an index that grows by one, with no check on it since.
     Cell(NodeId),
     Unknown,
 }
@@ -25,7 +28,7 @@ pub enum Trend {
 impl Trend {
     /// Whether the value can be worked out for any turn, without taking those before it.
     pub fn is_foreseen(self) -> bool {
-        matches!(self, Self::Steady | Self::Rising)
+        matches!(self, Self::Steady | Self::Rising(_))
     }
 }
 
@@ -48,6 +51,22 @@ pub struct Trends<'a> {
     pub written_globals: BTreeSet<usize>,
 }
 
+/// The nodes from one up to the first that has two ways out, and then that one.
+pub fn straight_from(
+    source: Source<'_>,
+    graph: &Graph,
+    mut id: NodeId,
+) -> Option<(Vec<NodeId>, NodeId)> {
+    let mut way: Vec<NodeId> = Vec::new();
+    while way.len() < LONGEST_WAY && source.plan.future[graph.nodes[id].pc] == Future::Live {
+        let Some(next) = graph.nodes[id].next.xor(graph.nodes[id].taken) else {
+            return Some((way, id));
+        };
+        way.push(std::mem::replace(&mut id, next));
+    }
+    None
+}
+
 impl<'a> Trends<'a> {
     /// As a turn begins. `counter` is a slot.
     pub fn new(
@@ -67,7 +86,7 @@ impl<'a> Trends<'a> {
                 Place::Global(global) => _ = written_globals.insert(global),
             }
         }
-        slots.insert(counter, Trend::Rising);
+        slots.insert(counter, Trend::Rising(1));
         Self { source, graph, held, slots, written_globals }
     }
 
@@ -122,7 +141,7 @@ impl<'a> Trends<'a> {
                 (copy(max, 0), is_safe(0, max))
             }
             Op::Set(..) => (copy(max, 0), is_safe(0, max)),
-            Op::Read(_, view, _) if operands[0] == Trend::Rising => {
+            Op::Read(_, view, _) if operands[0] == Trend::Rising(1) => {
                 let fits: bool = max_of(program.views[view].width) <= max;
                 (if fits { Trend::Cell(id) } else { Trend::Unknown }, false)
             }
@@ -146,17 +165,22 @@ impl<'a> Trends<'a> {
 fn arithmetic(id: NodeId, op: &Op, operands: &[Trend], ranges: &[Range]) -> Trend {
     use Trend::{Near, Rising, Steady, Unknown};
     let near = |side: usize| match operands[side] {
-        Steady | Rising => Some(Near((id, side), ranges[1 - side])),
+        Steady | Rising(_) => Some(Near((id, side), ranges[1 - side])),
         Near(anchor, spread) => {
             Some(Near(anchor, Range::binary(Binary::Add, spread, ranges[1 - side])?))
         }
         _ => None,
     };
+    let steeper = |slope: u64, factor: Range| {
+        let slope: Option<u64> = factor.constant().and_then(|factor| factor.checked_mul(slope));
+        slope.filter(|&slope| slope <= STEEPEST).map_or(Unknown, Rising)
+    };
     match (op, operands) {
         _ if operands.iter().all(|&trend| trend == Steady) => Steady,
-        (Op::Binary(_, Binary::Add | Binary::Sub, ..), [Rising, Steady])
-        | (Op::Binary(_, Binary::Add, ..), [Steady, Rising]) => Rising,
-        (Op::Binary(_, Binary::Mul, ..), [Rising, _]) if ranges[1].constant() == Some(1) => Rising,
+        (Op::Binary(_, Binary::Add | Binary::Sub, ..), &[Rising(slope), Steady])
+        | (Op::Binary(_, Binary::Add, ..), &[Steady, Rising(slope)]) => Rising(slope),
+        (Op::Binary(_, Binary::Mul, ..), &[Rising(slope), Steady]) => steeper(slope, ranges[1]),
+        (Op::Binary(_, Binary::Mul, ..), &[Steady, Rising(slope)]) => steeper(slope, ranges[0]),
         (Op::Binary(_, Binary::Add, ..), _) => near(0).or(near(1)).unwrap_or(Unknown),
         _ => Unknown,
     }

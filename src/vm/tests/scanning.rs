@@ -1,4 +1,4 @@
-//! Random loops that walk along a tape. Most can be sifted, and many just cannot.
+//! Random loops that walk along a tape. Most can be sifted or have strides, and many just cannot.
 //!
 //! Each stands in an outer loop, and some of its numbers grow with the round. So it traps late, in tuned code.
 
@@ -153,8 +153,10 @@ impl Maker<'_> {
         }
         let latch = self.program.instructions.len();
         self.program.instructions[work - 1].op = Op::Jump(latch);
-        self.program.instructions[test].op =
-            Op::Branch(compare, a, b, if jumps_to_work { work } else { latch });
+        self.program.instructions[test].op = match self.random.random_bool(0.2) {
+            true => Op::Jump(work),
+            false => Op::Branch(compare, a, b, if jumps_to_work { work } else { latch }),
+        };
         self.scope = floor;
         self.add(floor, Op::Next(floor.unwrap(), limit, head));
         self.add(floor, Op::Emit(Local(sum), 8));
@@ -183,7 +185,8 @@ impl Maker<'_> {
             0 => counter,
             1 | 2 => {
                 let factor = Literal(self.one_of([1, 2]));
-                self.worked_out(counter, Binary::Mul, factor)
+                let [a, b] = self.one_of([[counter, factor], [factor, counter]]);
+                self.worked_out(a, Binary::Mul, b)
             }
             3 | 4 => {
                 let further = self.worked_out(start, Binary::Add, Literal(1));
@@ -204,6 +207,9 @@ impl Maker<'_> {
                 self.worked_out(turn.index, Binary::Add, by)
             }
             0..4 if cells > turn.most => {
+                if cells > 2 * turn.most && self.random.random_bool(0.3) {
+                    return self.worked_out(turn.counter, Binary::Mul, Literal(2));
+                }
                 let start = self.steady(turn.round, cells - turn.most);
                 let start = if self.random.random() { start } else { Literal(1) };
                 self.worked_out(turn.counter, Binary::Add, start)

@@ -220,6 +220,13 @@ impl Writer<'_, '_> {
             multiplier
         });
         witness("KeptReciprocal");
+        if a.range.high < 1 << 24 && a.range.high * b.range.high < 1 << 38 {
+            // Its top 40 bits, rounded up, are then enough, and the product fits a word.
+            let raised: Value = self.builder.ins().iadd_imm_u(multiplier, 1 << 24);
+            let short: Value = self.builder.ins().ushr_imm_u(raised, 24);
+            let scaled: Value = self.builder.ins().imul(a.value, short);
+            return Some(self.builder.ins().ushr_imm_u(scaled, 39));
+        }
         let doubled: Value = self.times(a.value, 2);
         Some(self.builder.ins().umulhi(doubled, multiplier))
     }

@@ -5,6 +5,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
 use super::emitter::{Emitter, Path};
+use super::striding::Lap;
 use super::writer::Known;
 use crate::vm::compiled::graph::{Join, Node, NodeId};
 use crate::vm::compiled::plan::Future;
@@ -189,6 +190,7 @@ impl Emitter<'_, '_> {
         };
         let first: Option<Value> = self.first_counts.remove(&id);
         if let Some(after) = next.filter(|_| following.range.low < limit.range.high) {
+            let laps: Vec<Lap> = self.end_laps();
             let each_turn = first.map(|first| (first, self.take_price()));
             if taken.is_some_and(|head| self.route.joins[head] == Join::Open) {
                 // Both ways leave with the same counts, so they are charged once, before the test.
@@ -207,6 +209,7 @@ impl Emitter<'_, '_> {
             if let Some((first, (steps, tally))) = each_turn {
                 let turns: Value = self.out.builder.ins().isub(following.value, first);
                 self.charge_times(steps, tally, turns);
+                self.settle_laps(laps, turns);
             }
             self.set_aside(after);
             self.take_up(turning);

@@ -47,6 +47,8 @@ pub struct Pending {
     pub heads: [Head; 2],
     /// The head of the loop that the path is in, if that keeps some travel in registers.
     pub busy_in: Option<NodeId>,
+    /// For each tape, if the path is in a loop that walks along it.
+    pub strides: [Option<Stride>; 2],
     /// For a profile, the open calls that began on this path: each one's depth in the unit, and its step.
     pub opened: Vec<(usize, i64)>,
 }
@@ -59,6 +61,13 @@ pub struct Head {
     pub moved: bool,
     /// The travel that is not known beforehand. The rest is in the tally.
     pub travel: Option<Value>,
+}
+
+/// The units by which the first cell that a turn uses moves on, and that cell once the turn has come to it.
+#[derive(Clone, Copy)]
+pub struct Stride {
+    pub units: u64,
+    pub first: Option<Sum>,
 }
 
 /// A path that is set aside, with the empty block in which it goes on.

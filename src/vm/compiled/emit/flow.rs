@@ -7,7 +7,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, StackSlotData, StackSlotKind, Value};
 use cranelift_frontend::FunctionBuilder;
 
-use super::emitter::{Emitter, FAULTED, Head, OVERRAN, Path, Pending, Tables};
+use super::emitter::{Emitter, FAULTED, Head, OVERRAN, Path, Pending, Stride, Tables};
 use super::writer::{Learned, Writer, remember};
 use crate::vm::compiled::graph::{Graph, Instance, Join, NodeId};
 use crate::vm::compiled::loops::Loop;
@@ -165,6 +165,8 @@ impl Emitter<'_, '_> {
             let first: Value = self.operand(head, Operand::Local(counter)).value;
             witness("ChargedOnce");
             self.first_counts.insert(latch, first);
+            self.pending.strides =
+                found.strides.map(|units| Some(Stride { units: units?, first: None }));
         }
         let block: Block = self.out.builder.create_block();
         self.out.builder.ins().jump(block, &[]);

@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::emitter::{Emitter, Head, Price};
+use super::emitter::{Emitter, Head, Price, Stride};
 use super::writer::Sum;
 use crate::vm::compiled::graph::NodeId;
 use crate::vm::compiled::memory::{COUNTS, HEADROOM, HEADS, PEAK_FUEL, SLACK, TRAVELS};
@@ -12,6 +12,11 @@ use crate::vm::compiled::tally::{Count, Tally};
 impl Emitter<'_, '_> {
     /// Moves the head of the input (0) or the catalytic tape (1).
     pub fn move_head(&mut self, tape: usize, to: Sum) {
+        if let Some(Stride { first: first @ None, .. }) = &mut self.pending.strides[tape] {
+            // The turn before has paid for this move.
+            (*first, self.pending.heads[tape].at) = (Some(to), Some(to));
+            return;
+        }
         let Head { at, moved, mut travel } = self.pending.heads[tape];
         let from: Sum =
             at.unwrap_or_else(|| Sum { base: Some(self.out.load(HEADS[tape])), offset: 0 });

@@ -15,6 +15,7 @@ mod rehearsal;
 mod residue;
 mod sifting;
 mod steps;
+mod striding;
 mod writer;
 
 pub use emitter::{FAULTED, HALTED, OVERRAN, Tables};

@@ -90,7 +90,7 @@ impl Emitter<'_, '_> {
         witness("WriteNearWindow");
         let range: Range = self.graph.range(self.out.source, stage.id, index);
         let (anchor, spread): (Option<Anchor>, Range) = match stage.operands[0] {
-            Trend::Steady | Trend::Rising => (Some((stage.id, 0)), Range::exactly(0)),
+            Trend::Steady | Trend::Rising(_) => (Some((stage.id, 0)), Range::exactly(0)),
             Trend::Near(anchor, spread) => (Some(anchor), spread),
             Trend::Cell(_) | Trend::Unknown => (None, range),
         };
@@ -105,7 +105,7 @@ impl Emitter<'_, '_> {
         let start: Value = self.out.value_of(window.start);
         let end: Value = self.out.builder.ins().iadd(start, window.length);
         // A write that keeps pace with the test cannot overtake it.
-        let in_step: bool = stage.operands[0] == Trend::Rising && self.stride(view) == 1;
+        let in_step: bool = stage.operands[0] == Trend::Rising(1) && self.stride(view) == 1;
         let ahead: Value = if in_step { first } else { past };
         let reaches: Value = self.out.builder.ins().icmp(IntCC::UnsignedGreaterThan, ahead, start);
         let inside: Value = self.out.builder.ins().icmp(IntCC::UnsignedLessThan, first, end);

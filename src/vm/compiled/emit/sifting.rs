@@ -83,7 +83,7 @@ impl Emitter<'_, '_> {
         Window { counter: self.slots[sieve.counter], from: from.value, length, start, busy }
     }
 
-    /// If just one node uses the other tape, and at a rising index, its head only moves on after the first
+    /// If just one node uses the other tape, and at an index that grows by one, its head only moves on after the first
     /// busy turn. Then this takes it to the first such cell and to the last, and returns the node.
     fn sweep(&mut self, sieve: &Sieve, window: Window, first: &Rehearsal) -> Option<NodeId> {
         let tape: usize = 1 - self.tape_of(sieve.view);
@@ -93,7 +93,7 @@ impl Emitter<'_, '_> {
         else {
             return None;
         };
-        if stage.operands[0] != Trend::Rising || self.plan.profiled {
+        if stage.operands[0] != Trend::Rising(1) || self.plan.profiled {
             return None;
         }
         witness("Swept");

@@ -63,6 +63,7 @@ impl Code {
         let notes: T = write(&mut builder);
         builder.seal_all_blocks();
         builder.finalize(module.target_config());
+        drop(scratch);
         module.define_function(id, &mut context).ok()?;
         module.finalize_definitions().ok()?;
         // SAFETY: the function was declared with this signature, in the host's calling convention.

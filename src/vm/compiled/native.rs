@@ -37,17 +37,19 @@ impl Native {
         let mut graph: Graph = expand(source)?;
         let route: Route = Route::new(source, &graph);
         let memory: Memory = Memory::new(source, graph.nodes.len());
-        let (function, tables) =
-            code.add(|builder| emit_program(source, &graph, &route, &memory, builder))?;
+        let largest_frame: usize = graph.most_slots() + 1;
+        let (function, tables) = code.add(|builder| {
+            let tables: Tables = emit_program(source, &graph, &route, &memory, builder);
+            graph.keep_facts_at(tables.safepoints.iter().chain(tables.callers.iter().flatten()));
+            tables
+        })?;
         let mut can_start: Vec<bool> = vec![false; program.instructions.len()];
         tables.safepoints.iter().for_each(|&node| can_start[graph.nodes[node].pc] = true);
-        let (floors, largest_frame) = (route.floors, graph.most_slots() + 1);
-        graph.keep_facts_at(tables.safepoints.iter().chain(tables.callers.iter().flatten()));
         Some(Self {
             plan,
             function,
             graph,
-            floors,
+            floors: route.floors,
             tables,
             memory,
             largest_frame,

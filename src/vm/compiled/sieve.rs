@@ -21,6 +21,8 @@ pub struct Sieve {
     pub lead: Vec<Stage>,
     pub read: NodeId,
     pub view: usize,
+    /// Whether a busy turn needs the cell for more than the test.
+    pub needs_cell: bool,
     pub test: NodeId,
     /// The turn is busy if this holds between the test's operands.
     pub busy_if: Compare,
@@ -84,6 +86,7 @@ pub fn find_sieve(
         lead,
         read,
         view,
+        needs_cell: work.iter().any(|stage| stage.operands.contains(&Trend::Cell(read))),
         test,
         busy_if,
         cell_side,

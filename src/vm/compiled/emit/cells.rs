@@ -12,7 +12,7 @@ use crate::vm::compiled::probe::note_long_jump;
 use crate::vm::compiled::range::Range;
 use crate::vm::compiled::sieve::Sieve;
 use crate::vm::compiled::witness::witness;
-use crate::vm::{Tape, View, max_of};
+use crate::vm::{Compare, Tape, View, max_of};
 
 const VECTOR_BYTES: u32 = 16;
 
@@ -208,7 +208,7 @@ impl Writer<'_, '_> {
         Known { value, range }
     }
 
-    /// Bit `i` says whether the cell `i` after `start` makes a busy turn, for at least `count` cells.
+    /// Bit `i` says whether the cell `i` after `start` makes a busy turn, for `i` below `count`.
     pub fn test_cells(&mut self, sieve: &Sieve, start: Sum, count: u64, other: Value) -> Value {
         let mut bits: Value = self.constant(0);
         let units = self.units(sieve.view, start);
@@ -216,18 +216,21 @@ impl Writer<'_, '_> {
         let lanes: u32 = VECTOR_BYTES / piece.ty.bytes();
         let Some(vector) = piece.ty.by(lanes) else { return bits };
         let other: Value = self.builder.ins().ireduce(piece.ty, other);
+        // A vector is tested for equal, so the opposite is best taken once.
+        let negated: bool = sieve.busy_if == Compare::Ne;
+        let compare: Compare = if negated { Compare::Eq } else { sieve.busy_if };
         let mut sides: [Value; 2] = [self.builder.ins().splat(vector, other); 2];
         for part in 0..(count as u32).div_ceil(lanes) {
             let (flags, offset): (MemFlagsData, i32) =
                 (MemFlagsData::new().with_notrap(), piece.offset + (part * VECTOR_BYTES) as i32);
             sides[sieve.cell_side] = self.builder.ins().load(vector, flags, piece.pointer, offset);
-            let holds: Value = self.compare(sieve.busy_if, sides[0], sides[1]);
+            let holds: Value = self.compare(compare, sides[0], sides[1]);
             let few: Value = self.builder.ins().vhigh_bits(I32, holds);
             let few: Value = self.builder.ins().uextend(I64, few);
             let placed: Value = self.builder.ins().ishl_imm_u(few, i64::from(part * lanes));
             bits = self.builder.ins().bor(bits, placed);
         }
-        bits
+        if negated { self.builder.ins().bnot(bits) } else { bits }
     }
 
     /// The value must fit the cell.

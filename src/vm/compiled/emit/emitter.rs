@@ -107,6 +107,8 @@ pub struct Emitter<'a, 'f> {
     pub base_slot: StackSlot,
     /// In an arm that runs whether or not it is taken: a flag, and whether 1 takes it.
     pub condition: Option<(Value, bool)>,
+    /// Nothing will use the cell that is being read.
+    pub blind: bool,
     /// For the `Next` of each loop that is charged as it ends, the count that the loop began with.
     pub first_counts: HashMap<NodeId, Value>,
 }

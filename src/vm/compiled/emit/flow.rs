@@ -54,6 +54,7 @@ pub fn emit_program(
         pending: Pending::default(),
         floor: 0,
         condition: None,
+        blind: false,
         first_counts: HashMap::new(),
     };
     emitter.make_blocks();

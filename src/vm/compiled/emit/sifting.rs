@@ -114,7 +114,14 @@ impl Emitter<'_, '_> {
     fn busy_turns(&mut self, sieve: &Sieve, window: Window, swept: Option<NodeId>) -> [Price; 2] {
         let tape: usize = self.tape_of(sieve.view);
         let (left, zero) = (self.out.builder.declare_var(I64), self.out.constant(0));
-        self.out.builder.def_var(left, window.busy);
+        // If every count has a bit of its own, a turn's count needs no addition.
+        let is_short: bool =
+            self.graph.nodes[sieve.test].facts.slots[sieve.counter].0.high <= WINDOW.into();
+        let (busy, from): (Value, Value) = match is_short {
+            true => (self.out.builder.ins().ishl(window.busy, window.from), zero),
+            false => (window.busy, window.from),
+        };
+        self.out.builder.def_var(left, busy);
         self.travels.into_iter().for_each(|travel| self.out.builder.def_var(travel, zero));
         self.out.learned.globals.retain(|held| !sieve.written_globals.contains(&held.0));
         self.pending.heads = Default::default();
@@ -126,9 +133,13 @@ impl Emitter<'_, '_> {
         let none: Value = self.out.builder.ins().icmp_imm_u(IntCC::Equal, busy, 0);
         self.out.leave_if(none, done);
         let skipped: Value = self.out.builder.ins().ctz(busy);
-        let count: Value = self.out.builder.ins().iadd(window.from, skipped);
+        let count: Value = self.out.builder.ins().iadd(from, skipped);
         self.out.builder.def_var(window.counter, count);
-        sieve.lead.iter().for_each(|stage| self.perform(stage, stage.id == sieve.read));
+        for stage in &sieve.lead {
+            self.blind = stage.id == sieve.read && !sieve.needs_cell;
+            self.perform(stage, stage.id == sieve.read);
+        }
+        self.blind = false;
         let cell: Sum = self.pending.heads[tape].at.unwrap_or(window.start);
         if self.plan.profiled {
             self.pending.tally.add(Count::Jump { tape, distance: 0 }, -1);

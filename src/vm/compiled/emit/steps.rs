@@ -189,6 +189,9 @@ impl Emitter<'_, '_> {
         let View { tape, width, .. } = self.program.views[view];
         self.pending.tally.add(Count::Read(tape_index(tape)), width.into());
         let position: Sum = self.seek(view, index);
+        if self.blind {
+            return self.out.known(0);
+        }
         let known =
             self.out.learned.inputs.iter().find(|input| input.0 == (view, position)).copied();
         known.map(|input| input.1).unwrap_or_else(|| {

@@ -16,6 +16,7 @@ mod residue;
 mod sifting;
 mod steps;
 mod striding;
+mod window_travel;
 mod writer;
 
 pub use emitter::{FAULTED, HALTED, OVERRAN, Tables};

@@ -10,7 +10,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
-use super::emitter::{Emitter, Head, Path, Pending, Price};
+use super::emitter::{Emitter, Path, Pending, Price};
 use super::rehearsal::{Rehearsal, Window};
 use super::writer::{Checks, Known, Sum};
 use crate::vm::Operand;
@@ -18,7 +18,7 @@ use crate::vm::compiled::graph::NodeId;
 use crate::vm::compiled::memory::{HEADS, TRAVELS};
 use crate::vm::compiled::sieve::{Sieve, WINDOW};
 use crate::vm::compiled::tally::Count;
-use crate::vm::compiled::trend::{Stage, Trend};
+use crate::vm::compiled::trend::Stage;
 use crate::vm::compiled::witness::witness;
 
 impl Emitter<'_, '_> {
@@ -83,33 +83,6 @@ impl Emitter<'_, '_> {
         Window { counter: self.slots[sieve.counter], from: from.value, length, start, busy }
     }
 
-    /// If just one node uses the other tape, and at an index that grows by one, its head only moves on after the first
-    /// busy turn. Then this takes it to the first such cell and to the last, and returns the node.
-    fn sweep(&mut self, sieve: &Sieve, window: Window, first: &Rehearsal) -> Option<NodeId> {
-        let tape: usize = 1 - self.tape_of(sieve.view);
-        let uses = sieve.work.iter().filter_map(|stage| Some((stage, self.view_of(stage.id)?)));
-        let [(stage, view)] =
-            uses.filter(|&(_, view)| self.tape_of(view) == tape).collect::<Vec<_>>()[..]
-        else {
-            return None;
-        };
-        if stage.operands[0] != Trend::Rising(1) || self.plan.profiled {
-            return None;
-        }
-        witness("Swept");
-        let origin: Sum = self.out.position(view, first[&(stage.id, 0)]);
-        let origin: Value = self.out.value_of(origin);
-        let (lowest, above) =
-            (self.out.builder.ins().ctz(window.busy), self.out.builder.ins().clz(window.busy));
-        let highest: Value = self.out.builder.ins().bxor_imm_u(above, 63);
-        for turn in [lowest, highest] {
-            let position: Value = self.out.indexed(origin, turn, self.stride(view));
-            self.move_head(tape, Sum { base: Some(position), offset: 0 });
-        }
-        self.store_head(tape);
-        Some(stage.id)
-    }
-
     /// Runs each busy turn, and charges only its heads' travel. Returns the prices of an idle and a busy turn.
     fn busy_turns(&mut self, sieve: &Sieve, window: Window, swept: Option<NodeId>) -> [Price; 2] {
         let tape: usize = self.tape_of(sieve.view);
@@ -122,6 +95,8 @@ impl Emitter<'_, '_> {
             false => (window.busy, window.from),
         };
         self.out.builder.def_var(left, busy);
+        let (detour, detours) = (self.detour(sieve), self.out.builder.declare_var(I64));
+        self.out.builder.def_var(detours, zero);
         self.travels.into_iter().for_each(|travel| self.out.builder.def_var(travel, zero));
         self.out.learned.globals.retain(|held| !sieve.written_globals.contains(&held.0));
         self.pending.heads = Default::default();
@@ -135,24 +110,14 @@ impl Emitter<'_, '_> {
         let skipped: Value = self.out.builder.ins().ctz(busy);
         let count: Value = self.out.builder.ins().iadd(from, skipped);
         self.out.builder.def_var(window.counter, count);
-        for stage in &sieve.lead {
-            self.blind = stage.id == sieve.read && !sieve.needs_cell;
-            self.perform(stage, stage.id == sieve.read);
+        let (cell, idle): (Sum, Price) = self.perform_lead(sieve, window);
+        if let Some(ends) = self.perform_work(sieve, swept, detour) {
+            let (before, term) = (self.out.builder.use_var(detours), self.detour_term(count, ends));
+            let sum: Value = self.out.builder.ins().iadd(before, term);
+            self.out.builder.def_var(detours, sum);
+        } else {
+            self.move_head(tape, cell.next());
         }
-        self.blind = false;
-        let cell: Sum = self.pending.heads[tape].at.unwrap_or(window.start);
-        if self.plan.profiled {
-            self.pending.tally.add(Count::Jump { tape, distance: 0 }, -1);
-        }
-        // The test and the latch.
-        self.pass_over(sieve, 2);
-        let lead: Pending = self.pending.clone();
-        self.pass_over(sieve, sieve.idle_jumps);
-        self.move_head(tape, cell.next());
-        let idle: Price = self.take_price();
-        self.pending = lead;
-        sieve.work.iter().for_each(|stage| self.perform(stage, Some(stage.id) == swept));
-        self.move_head(tape, cell.next());
         self.pending.heads[tape].moved = false;
         let travelled: [bool; 2] = [0, 1].map(|tape| {
             let travel: Option<Value> = self.pending.heads[tape].travel.take();
@@ -169,21 +134,63 @@ impl Emitter<'_, '_> {
             let travel: Value = self.out.builder.use_var(self.travels[tape]);
             self.out.add_to(TRAVELS[tape], travel);
         }
+        if detour.is_some() {
+            let sum: Value = self.out.builder.use_var(detours);
+            self.charge_detours(window, sum);
+        }
         [idle, self.take_price()]
+    }
+
+    /// Writes a turn up to its test. Returns its cell's position, and the price that it would have if it were idle.
+    fn perform_lead(&mut self, sieve: &Sieve, window: Window) -> (Sum, Price) {
+        let tape: usize = self.tape_of(sieve.view);
+        for stage in &sieve.lead {
+            self.blind = stage.id == sieve.read && !sieve.needs_cell;
+            self.perform(stage, stage.id == sieve.read);
+        }
+        self.blind = false;
+        let cell: Sum = self.pending.heads[tape].at.unwrap_or(window.start);
+        if self.plan.profiled {
+            self.pending.tally.add(Count::Jump { tape, distance: 0 }, -1);
+        }
+        // The test and the latch.
+        self.pass_over(sieve, 2);
+        let lead: Pending = self.pending.clone();
+        self.pass_over(sieve, sieve.idle_jumps);
+        self.move_head(tape, cell.next());
+        let idle: Price = self.take_price();
+        self.pending = lead;
+        (cell, idle)
+    }
+
+    /// Writes the rest of a busy turn. If it has a detour, returns where the head leaves to and comes back from.
+    fn perform_work(
+        &mut self,
+        sieve: &Sieve,
+        swept: Option<NodeId>,
+        detour: Option<NodeId>,
+    ) -> Option<[Sum; 2]> {
+        let mut there: Option<Sum> = None;
+        for stage in &sieve.work {
+            self.perform(stage, [swept, detour].contains(&Some(stage.id)));
+            if Some(stage.id) == detour {
+                there = self.pending.heads[1].at;
+            }
+        }
+        Some([there?, self.pending.heads[1].at?])
     }
 
     /// Writes a node without the checks that were rehearsed. If `arrived`, its head's move is paid for.
     fn perform(&mut self, stage: &Stage, arrived: bool) {
-        self.out.checks = Checks::Skipped;
-        if let Some(view) = self.view_of(stage.id).filter(|_| stage.operands[0].is_foreseen()) {
+        if let Some(view) = self.view_of(stage.id) {
+            self.out.checks = Checks::unless(stage.operands[0].is_foreseen());
             let index: Known = self.operand(stage.id, self.op(stage.id).operands()[0]);
             let position: Sum = self.locate(view, index);
             if arrived {
-                self.pending.heads[self.tape_of(view)] =
-                    Head { at: Some(position), ..Head::default() };
+                self.pending.heads[self.tape_of(view)].at = Some(position);
             }
         }
-        self.out.checks = if stage.foreseen { Checks::Skipped } else { Checks::Made };
+        self.out.checks = Checks::unless(stage.foreseen);
         self.step(stage.id);
         self.out.checks = Checks::Made;
     }

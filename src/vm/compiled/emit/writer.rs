@@ -46,6 +46,12 @@ pub enum Checks {
     Skipped,
 }
 
+impl Checks {
+    pub fn unless(rehearsed: bool) -> Self {
+        if rehearsed { Self::Skipped } else { Self::Made }
+    }
+}
+
 /// What holds on the path that is being written.
 #[derive(Clone, Default)]
 pub struct Learned {

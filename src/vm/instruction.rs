@@ -188,6 +188,15 @@ impl Op {
         }
     }
 
+    /// The view that it reads or writes.
+    #[cfg(feature = "host")]
+    pub(crate) fn view(&self) -> Option<usize> {
+        match *self {
+            Self::Read(_, view, _) | Self::Write(view, ..) => Some(view),
+            _ => None,
+        }
+    }
+
     /// Whether the next instruction in the program can follow this one.
     pub fn falls_through(&self) -> bool {
         !matches!(self, Self::Jump(_) | Self::Return(_) | Self::Fail(_))

@@ -8,6 +8,7 @@ use super::memory::{
 };
 use super::native::Native;
 use super::probe::Probe;
+use super::transfer::tape_lengths;
 use crate::vm::guest::Guest;
 use crate::vm::profile::Census;
 use crate::vm::stack::{Activation, activations};
@@ -114,7 +115,7 @@ impl Native {
         words[SLACK] = most_free - state.counters.free_bits;
         words[FUEL] = fuel;
         words[INPUT] = input.as_ptr().expose_provenance() as u64;
-        let lengths: [usize; 2] = [guest.input.len(), state.configuration.catalytic.len()];
+        let lengths: [usize; 2] = tape_lengths(guest, state);
         // A step count and the fuel at that step always add up to this.
         let epoch: u64 = state.counters.steps.wrapping_add(fuel);
         if let Some(probe) = probe {

@@ -11,6 +11,8 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module, default_libcall_names};
 
+use super::prune::prune;
+
 pub type Function = unsafe extern "C" fn(memory: *mut u64, argument: u64) -> u64;
 
 /// Functions that can be called for as long as this lives. The lock makes it shareable between threads.
@@ -64,6 +66,7 @@ impl Code {
         builder.seal_all_blocks();
         builder.finalize(module.target_config());
         drop(scratch);
+        prune(&mut context.func);
         module.define_function(id, &mut context).ok()?;
         module.finalize_definitions().ok()?;
         // SAFETY: the function was declared with this signature, in the host's calling convention.

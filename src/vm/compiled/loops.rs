@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::graph::{Graph, Join, NodeId};
-use super::memory::{tape_index, unit};
+use super::memory::tape_index;
 use super::plan::Source;
 use super::shape::Poll;
 use super::sieve::{Sieve, find_sieve};
@@ -121,25 +121,20 @@ fn find_strides(
     body: &BTreeSet<NodeId>,
     latch: NodeId,
 ) -> Option<[Option<u64>; 2]> {
-    let Source { program, layout, plan } = source;
-    let op = |id: NodeId| &program.instructions[graph.nodes[id].pc].op;
-    let (&Op::Next(counter, ..), Some(head)) = (op(latch), graph.nodes[latch].taken) else {
-        return None;
-    };
+    let Source { program, plan, .. } = source;
+    let mut trends: Trends<'_> = Trends::new(source, graph, body, latch)?;
     let (turn, _) =
-        straight_from(source, graph, head).filter(|way| way.1 == latch && !plan.profiled)?;
-    let mut trends: Trends<'_> =
-        Trends::new(source, graph, head, body, graph.slot(layout, latch, counter));
-    let mut firsts: [Option<(Trend, u32)>; 2] = [None; 2];
+        straight_from(source, graph, trends.head).filter(|way| way.1 == latch && !plan.profiled)?;
+    let mut firsts: [Option<(Trend, &View)>; 2] = [None; 2];
     for id in turn {
         let operands: Vec<Trend> = trends.follow(id)?.operands;
-        if let Op::Read(_, view, _) | Op::Write(view, ..) = *op(id) {
-            let View { tape, width, .. } = program.views[view];
-            firsts[tape_index(tape)].get_or_insert((operands[0], width));
+        if let Some(view) = program.instructions[graph.nodes[id].pc].op.view() {
+            let view: &View = &program.views[view];
+            firsts[tape_index(view.tape)].get_or_insert((operands[0], view));
         }
     }
-    Some([0, 1].map(|tape| match firsts[tape]? {
-        (Trend::Rising(slope), width) => Some(slope * u64::from(width) / unit(program, tape)),
+    Some(firsts.map(|first| match first? {
+        (Trend::Rising(slope), view) => Some(slope * plan.grid(view).units_in(view)),
         _ => None,
     }))
 }

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use num_integer::Integer;
-
+use super::grid::Grid;
 use super::plan::{PLACE_BITS, Source};
 use crate::vm::{Program, Tape, View};
 
@@ -68,7 +67,7 @@ pub mod entry {
 /// How a tape is addressed and kept.
 #[derive(Clone, Copy)]
 pub struct Form {
-    /// Every cell's address and width is a multiple of this many bits. Heads move in these units.
+    /// The bits in each unit of its grid. Heads move in these units.
     pub unit: u64,
     /// If the tape is unpacked: its number of units, and the bytes of each.
     pub unpacked: Option<(usize, usize)>,
@@ -168,14 +167,6 @@ pub fn cells_under(program: &Program, view: &View, end: u64) -> u64 {
     end.saturating_sub(view_start(program, view)) / u64::from(view.width)
 }
 
-/// The greatest number of bits that divides every address and width on a tape.
-pub fn unit(program: &Program, tape: usize) -> u64 {
-    let views = program.views.iter().filter(|view| tape_index(view.tape) == tape);
-    views
-        .fold(0, |unit: u64, view| unit.gcd(&view_start(program, view)).gcd(&view.width.into()))
-        .max(1)
-}
-
 impl Memory {
     pub fn new(Source { program, plan, .. }: Source<'_>, nodes: usize) -> Self {
         let mut end: usize = FIXED_WORDS + 2 * program.views.len();
@@ -206,10 +197,9 @@ impl Memory {
         let room: usize =
             if shelves.iter().any(Option::is_some) { plan.tuning.script_words } else { 0 };
         let entries: usize = take(room);
-        let tapes: [Form; 2] = [0, 1].map(|tape| {
-            let unit: u64 = unit(program, tape);
+        let tapes: [Form; 2] = plan.grids.map(|Grid { unit, unpacked, .. }| {
             let bytes: usize = unit.div_ceil(8).next_power_of_two() as usize;
-            let unpacked = plan.unpacked[tape].map(|length| (length / unit as usize, bytes));
+            let unpacked = unpacked.map(|length| (length / unit as usize, bytes));
             let short = unpacked.filter(|&(units, _)| units <= MOST_DISTANCE);
             let distances: Option<usize> = short.map(|(units, _)| take(2 * units + 1) + units);
             let start: usize =

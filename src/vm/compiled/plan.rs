@@ -1,5 +1,6 @@
 //! What one compilation may take for granted.
 
+use super::grid::Grid;
 use super::heat::Heat;
 use super::range::Range;
 use crate::vm::layout::Layout;
@@ -84,6 +85,8 @@ pub struct Plan {
     pub tuned: bool,
     /// It also takes it that the peak is high enough for every way that the sample went.
     pub bold: bool,
+    /// It may leave out the views that the sample did not use, if the tapes then have larger units.
+    pub coarse: bool,
     pub profiled: bool,
     pub heat: Heat,
     pub tuning: Tuning,
@@ -93,8 +96,8 @@ pub struct Plan {
     pub settled: Vec<Option<Vec<u64>>>,
     /// For each view, the number of its cells that may be used, if that and no more have been seen.
     pub cells: Vec<Option<u64>>,
-    /// For the input and the catalytic tape, the length in bits if each unit is to have its own bytes.
-    pub unpacked: [Option<usize>; 2],
+    /// For the input and the catalytic tape.
+    pub grids: [Grid; 2],
     /// For each procedure, its key if calls to it are scripted.
     pub keys: Vec<Option<Key>>,
     /// A loop is a safepoint if loops nest at least this deep inside it.
@@ -107,13 +110,14 @@ impl Plan {
         Self {
             tuned: false,
             bold: false,
+            coarse: false,
             heat: Heat::default(),
             profiled,
             tuning,
             future: vec![Future::Live; program.instructions.len()],
             settled: vec![None; program.globals.len()],
             cells: vec![None; program.views.len()],
-            unpacked: [None; 2],
+            grids: [0, 1].map(|tape| Grid::of_tape(program, tape)),
             keys: vec![None; program.procedures.len()],
             pause_height: 0,
         }
@@ -124,8 +128,8 @@ impl Plan {
         let covers = |(old, new): (&Future, &Future)| {
             *new == Future::Past || old == new || *old == Future::Live
         };
-        (&self.settled, &self.cells, self.unpacked)
-            == (&newer.settled, &newer.cells, newer.unpacked)
+        (&self.settled, &self.cells, self.grids, self.coarse)
+            == (&newer.settled, &newer.cells, newer.grids, newer.coarse)
             && (&self.keys, self.pause_height, self.bold)
                 == (&newer.keys, newer.pause_height, newer.bold)
             && self.future.iter().zip(&newer.future).all(covers)

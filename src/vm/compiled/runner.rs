@@ -5,6 +5,7 @@ use super::heat::Heat;
 use super::native::Native;
 use super::plan::{Plan, Tuning};
 use super::survey::survey;
+use super::transfer::tape_lengths;
 use super::tuned::Tuned;
 use super::witness::witness;
 use crate::vm::guest::Guest;
@@ -21,7 +22,7 @@ const REVIEW_GROWTH: u64 = 4;
 const LONG_RUN: u64 = 16;
 /// Tuned code starts with no safepoints in the innermost loops, and gets them if it must.
 const FIRST_PAUSE_HEIGHT: usize = 1;
-/// After this many faults with no rise in the peak, tuned code is no longer bold.
+/// After this many faults with no rise in the peak, tuned code takes less for granted.
 const MOST_BOLD_FAULTS: u32 = 3;
 /// With a longer input, the head travel in a loop with no safepoint could wrap a word.
 const MOST_TUNED_INPUT_BITS: usize = 1 << 31;
@@ -58,7 +59,8 @@ pub struct Runner {
     tried: Option<Plan>,
     /// How often the height of the loops with safepoints has been lowered.
     lowered: usize,
-    /// Bold code kept faulting while the peak stood still.
+    /// Code with coarse units, and then bold code, kept faulting while the peak stood still.
+    fine: bool,
     timid: bool,
     /// For each procedure, whether its scripts did not pay.
     failed: Vec<bool>,
@@ -193,6 +195,10 @@ impl Runner {
         let fuel: u64 = (room >= shortest).then(|| room.min(tuned.stride.max(shortest)))?;
         if !tuned.suits(guest, state) {
             self.rest(now, fuel);
+            // A head may be off the grid, and stay there.
+            if self.is_coarse() {
+                self.note_fault(state.counters.free_bits);
+            }
             return None;
         }
         Some(fuel)
@@ -296,10 +302,22 @@ impl Runner {
     fn note_fault(&mut self, peak: u64) {
         let (last_peak, count): (u64, u32) = self.outlook.faults;
         self.outlook.faults = (peak, if peak == last_peak { count.saturating_add(1) } else { 1 });
-        if self.outlook.faults.1 >= MOST_BOLD_FAULTS && !std::mem::replace(&mut self.timid, true) {
+        if self.outlook.faults.1 < MOST_BOLD_FAULTS {
+            return;
+        }
+        if self.is_coarse() {
+            witness("Refined");
+            (self.fine, self.outlook.faults.1, self.outlook.review_after) = (true, 0, 0);
+        } else if !std::mem::replace(&mut self.timid, true) {
             witness("Timid");
             self.outlook.review_after = 0;
         }
+    }
+
+    /// Whether tuned code has larger units than were first planned.
+    fn is_coarse(&self) -> bool {
+        let both = self.tuned.as_ref().zip(self.tried.as_ref());
+        both.is_some_and(|(tuned, tried)| tuned.native.plan.grids != tried.grids)
     }
 
     /// Tuned code has too few safepoints.
@@ -328,8 +346,13 @@ impl Runner {
         self.failed.resize(guest.program.procedures.len(), false);
         self.tuned.iter_mut().for_each(|tuned| tuned.library.judge(&mut self.failed));
         let pause_height: usize = FIRST_PAUSE_HEIGHT - self.lowered;
-        let settings: Plan =
-            Plan { pause_height, bold: !self.timid, tuning: self.tuning, ..plain.plan.clone() };
+        let settings: Plan = Plan {
+            pause_height,
+            bold: !self.timid,
+            coarse: !self.fine,
+            tuning: self.tuning,
+            ..plain.plan.clone()
+        };
         let Some(plan) = survey(guest, state, &settings, &self.failed) else { return };
         if self.tried.as_ref().is_some_and(|tried| tried.serves_as(&plan)) {
             return;
@@ -339,8 +362,12 @@ impl Runner {
         }
         self.tried = Some(plan.clone());
         let heat: Heat = Heat::sample(guest, state, self.tuning.sample);
+        let mut sampled: Plan = Plan { heat, ..plan.clone() };
+        if sampled.coarse {
+            sampled.coarsen(guest.program, tape_lengths(guest, state));
+        }
         // What is hot is expanded further, which may make the graph too large.
-        let tuned: Option<Tuned> = Tuned::new(guest, state, Plan { heat, ..plan.clone() });
+        let tuned: Option<Tuned> = Tuned::new(guest, state, sampled);
         self.tuned = tuned.or_else(|| Tuned::new(guest, state, plan)).map(Box::new);
         (self.outlook.rest_until, self.outlook.rest) = (0, 0);
     }

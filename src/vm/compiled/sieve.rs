@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::graph::{Graph, Node, NodeId};
-use super::memory::{PADDING, tape_index, unit};
+use super::memory::PADDING;
 use super::plan::Source;
 use super::trend::{Stage, Trend, Trends, straight_from};
 use crate::vm::{Compare, Op, View, max_of};
@@ -21,8 +21,6 @@ pub struct Sieve {
     pub lead: Vec<Stage>,
     pub read: NodeId,
     pub view: usize,
-    /// Whether a busy turn needs the cell for more than the test.
-    pub needs_cell: bool,
     pub test: NodeId,
     /// The turn is busy if this holds between the test's operands.
     pub busy_if: Compare,
@@ -44,11 +42,10 @@ pub fn find_sieve(
     body: &BTreeSet<NodeId>,
     latch: NodeId,
 ) -> Option<Sieve> {
-    let Source { program, layout, plan } = source;
+    let Source { program, plan, .. } = source;
     let op = |id: NodeId| &program.instructions[graph.nodes[id].pc].op;
-    let (&Op::Next(counter, limit, _), Some(head)) = (op(latch), graph.nodes[latch].taken) else {
-        return None;
-    };
+    let mut trends: Trends<'_> = Trends::new(source, graph, body, latch)?;
+    let Trends { head, counter, limit, .. } = trends;
     let (lead, test): (Vec<NodeId>, NodeId) = straight_from(source, graph, head)?;
     let (&Op::Branch(compare, a, b, _), &Node { next, taken, .. }) = (op(test), &graph.nodes[test])
     else {
@@ -68,8 +65,6 @@ pub fn find_sieve(
         return None;
     }
 
-    let counter: usize = graph.slot(layout, latch, counter);
-    let mut trends: Trends<'_> = Trends::new(source, graph, head, body, counter);
     let steady_limit: bool = trends.of(latch, limit) == Trend::Steady;
     let lead: Vec<Stage> = lead.into_iter().map(|id| trends.follow(id)).collect::<Option<_>>()?;
     let (cell_side, read, other) = match [a, b].map(|operand| trends.of(test, operand)) {
@@ -86,7 +81,6 @@ pub fn find_sieve(
         lead,
         read,
         view,
-        needs_cell: work.iter().any(|stage| stage.operands.contains(&Trend::Cell(read))),
         test,
         busy_if,
         cell_side,
@@ -100,11 +94,11 @@ pub fn find_sieve(
 
 /// The most that a vector's lane holds, if each of a view's cells is one.
 fn largest_in_lane(Source { program, plan, .. }: Source<'_>, view: usize) -> Option<u64> {
-    let View { tape, width, .. } = program.views[view];
+    let view: &View = &program.views[view];
     // Cranelift has vector instructions for every processor of these kinds.
     let has_lanes: bool = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"))
-        && plan.unpacked[tape_index(tape)].is_some()
-        && u64::from(width) == unit(program, tape_index(tape))
-        && width <= WIDEST_CELL;
-    has_lanes.then(|| max_of(width.next_power_of_two().max(8)))
+        && plan.grid(view).unpacked.is_some()
+        && plan.grid(view).units_in(view) == 1
+        && view.width <= WIDEST_CELL;
+    has_lanes.then(|| max_of(view.width.next_power_of_two().max(8)))
 }

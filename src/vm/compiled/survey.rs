@@ -1,19 +1,15 @@
 //! Looks at a run in progress, to see what code for the rest of it may take for granted.
 
-use super::memory::{tape_index, unit};
 use super::plan::{Future, Plan, Source};
 use super::script::choose_keys;
-use super::transfer::{cell_counts, entries_of};
+use super::transfer::{cell_counts, entries_of, tape_lengths};
 use crate::vm::guest::Guest;
 use crate::vm::stack::{Activation, activations};
 use crate::vm::{Op, Pc, Place, Program, State};
 
-/// A tape stays packed if a cell has more units than this.
-const WIDEST_UNPACKED: u64 = 3;
-
 /// A plan for tuned code, with the settings of `plain`. `failed` marks the procedures not to script.
 pub fn survey(guest: Guest<'_>, state: &State, plain: &Plan, failed: &[bool]) -> Option<Plan> {
-    let Guest { program, layout, input, .. } = guest;
+    let Guest { program, layout, .. } = guest;
     let pc: Pc = state.configuration.pc;
     let open: Vec<Activation> =
         activations(layout, &state.configuration.work, pc, program.instructions[pc].held)?;
@@ -28,16 +24,6 @@ pub fn survey(guest: Guest<'_>, state: &State, plain: &Plan, failed: &[bool]) ->
             written[global] = true;
         }
     }
-    let lengths: [usize; 2] = [input.len(), state.configuration.catalytic.len()];
-    let unpacked = |tape: usize| {
-        let unit: u64 = unit(program, tape);
-        let mut views =
-            program.views.iter().filter(|view| tape_index(view.tape) == tape).peekable();
-        let even: bool = views.peek().is_some()
-            && views.all(|view| u64::from(view.width) <= WIDEST_UNPACKED * unit);
-        (even && lengths[tape] / unit as usize <= [4, 1][tape] * plain.tuning.most_unpacked_cells)
-            .then_some(lengths[tape])
-    };
     let mut plan: Plan = Plan {
         tuned: true,
         future,
@@ -47,9 +33,9 @@ pub fn survey(guest: Guest<'_>, state: &State, plain: &Plan, failed: &[bool]) ->
         cells: cell_counts(guest, state)
             .map(|(seen, allowed)| (seen == allowed).then_some(seen))
             .collect(),
-        unpacked: [0, 1].map(unpacked),
         ..plain.clone()
     };
+    plan.unpack_tapes(tape_lengths(guest, state));
     plan.keys = choose_keys(Source { program, layout, plan: &plan }, failed);
     Some(plan)
 }

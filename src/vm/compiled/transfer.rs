@@ -21,6 +21,11 @@ fn spread(tape: &Bits, form: Form, words: &mut [u64]) {
     }
 }
 
+/// The bits of the input and of the catalytic tape.
+pub fn tape_lengths(guest: Guest<'_>, state: &State) -> [usize; 2] {
+    [guest.input.len(), state.configuration.catalytic.len()]
+}
+
 /// How many cells of each view have been seen, and how many may be.
 pub fn cell_counts<'a>(
     guest: Guest<'a>,
@@ -58,7 +63,7 @@ impl Native {
         };
         on_grid
             && (!self.plan.tuned
-                || (self.plan.unpacked[1].is_none_or(|length| length == catalytic.len())
+                || (self.plan.grids[1].unpacked.is_none_or(|length| length == catalytic.len())
                     && self.plan.settled.iter().enumerate().all(still_settled)
                     && cell_counts(guest, state).zip(&self.plan.cells).all(same_cells)))
     }

@@ -45,6 +45,10 @@ pub struct Stage {
 pub struct Trends<'a> {
     source: Source<'a>,
     graph: &'a Graph,
+    pub head: NodeId,
+    /// The slot of the loop's counter, and what it counts to.
+    pub counter: usize,
+    pub limit: Operand,
     /// The number of slots that outlast a turn.
     held: usize,
     slots: HashMap<usize, Trend>,
@@ -68,14 +72,19 @@ pub fn straight_from(
 }
 
 impl<'a> Trends<'a> {
-    /// As a turn begins. `counter` is a slot.
+    /// As a turn begins, in a loop that is counted by `latch`.
     pub fn new(
         source: Source<'a>,
         graph: &'a Graph,
-        head: NodeId,
         body: &BTreeSet<NodeId>,
-        counter: usize,
-    ) -> Self {
+        latch: NodeId,
+    ) -> Option<Self> {
+        let Op::Next(counter, limit, _) = source.program.instructions[graph.nodes[latch].pc].op
+        else {
+            return None;
+        };
+        let (head, counter) =
+            (graph.nodes[latch].taken?, graph.slot(source.layout, latch, counter));
         let held: usize = graph.nodes[head].facts.slots.len();
         let mut slots: HashMap<usize, Trend> =
             (0..held).map(|slot| (slot, Trend::Steady)).collect();
@@ -87,7 +96,7 @@ impl<'a> Trends<'a> {
             }
         }
         slots.insert(counter, Trend::Rising(1));
-        Self { source, graph, held, slots, written_globals }
+        Some(Self { source, graph, head, counter, limit, held, slots, written_globals })
     }
 
     pub fn of(&self, id: NodeId, operand: Operand) -> Trend {

@@ -23,9 +23,9 @@ fn random_bits(random: &mut ChaCha8Rng, usual: usize) -> Bits {
     bits
 }
 
-/// A sieve needs a sample, unpacked tapes and the grace to finish its loop, so a program that `scans` always gets them.
-fn random_tuning(random: &mut ChaCha8Rng, scans: bool) -> Tuning {
-    let first = usize::from(scans);
+/// A sieve needs a sample, unpacked tapes and the grace to finish its loop. A program that is `sampled` always gets them.
+fn random_tuning(random: &mut ChaCha8Rng, sampled: bool) -> Tuning {
+    let first = usize::from(sampled);
     Tuning {
         warm_up: random.random_range(20..400),
         sample: *[0, 600, 1500][first..].choose(random).unwrap(),
@@ -80,14 +80,14 @@ fn lock_step(
 /// The words that describe how a random program stopped, and what the compiled engine did with it.
 fn random_run(seed: u64) -> String {
     let random = &mut ChaCha8Rng::seed_from_u64(seed);
-    let (program, reach, scans) = random_program(random);
+    let (program, reach, sampled) = random_program(random);
     let (input, tape) = (Arc::new(random_bits(random, TAPE_BITS)), random_bits(random, reach));
     let mut limits = Limits {
         free_bits: 300_000,
         catalytic_bits: if random.random_bool(0.1) { random.random_range(0..400) } else { 640 },
         steps: *[30, 2000, 6000, 6000].choose(random).unwrap() + random.random_range(0..100),
     };
-    let scale = if scans { 2 } else { 1 };
+    let scale = if sampled { 2 } else { 1 };
     limits.steps *= scale;
     let [native, plain] = [Engine::Compiled, Engine::Reference].map(|engine| {
         let executable = Executable::new(program.clone(), engine)
@@ -103,7 +103,7 @@ fn random_run(seed: u64) -> String {
     }
     let [mut compiled, mut reference] =
         [native, plain].map(|code| Vm::new(code, Arc::clone(&input), &tape, limits));
-    compiled.runner = Runner::with(random_tuning(random, scans));
+    compiled.runner = Runner::with(random_tuning(random, sampled));
     let profiled = random.random_bool(0.2);
     if profiled {
         compiled.start_profile();
@@ -124,7 +124,7 @@ fn random_run(seed: u64) -> String {
 fn the_engines_agree_on_random_programs() {
     let first = std::env::var("CATVM_FUZZ_SEED").map_or(0, |text| text.parse().unwrap());
     let (mut kinds, mut runs) = (BTreeMap::<String, u64>::new(), 0);
-    for round in crate::files::damage::rounds(900) {
+    for round in crate::files::damage::rounds(2000) {
         let words = random_run(first + round as u64);
         let words: std::collections::BTreeSet<_> =
             words.split(|c: char| !c.is_alphabetic()).collect();
@@ -132,15 +132,25 @@ fn the_engines_agree_on_random_programs() {
         runs += 1;
     }
     let stops = "Halted Unrestored FreeBits CatalyticBits Steps Overflow ShiftOverflow Negative DivisionByZero OffTape OffArray WriteToInput Assertion";
-    let bursts = "Ran Faulted TooFar Overran Played PlayedInProfile PlaysUndone TrapInScript Tabled Unpacked BothArms ChargedOnce TravelInRegister KeptReciprocal Sifted WriteNearWindow Swept Detoured Strode StrodeUnevenly";
+    let bursts = "Ran Faulted TooFar Overran Played PlayedInProfile PlaysUndone TrapInScript Tabled Unpacked BothArms ChargedOnce TravelInRegister KeptReciprocal Sifted WriteNearWindow Swept Detoured Strode StrodeUnevenly Coarsened ChoseDividend NegatedDividend CountedBits MetLate";
     let counts: Vec<_> = stops
         .split(' ')
         .chain(bursts.split(' '))
         .map(|kind| (kind, kinds.get(kind).copied().unwrap_or(0)))
         .collect();
-    println!("{runs} programs: {counts:?}, and {:?} with timid code", kinds.get("Timid"));
+    let rare = ["Timid", "Refined"].map(|kind| (kind, kinds.get(kind).copied().unwrap_or(0)));
+    println!("{runs} programs: {counts:?}, and {rare:?}");
     assert!(counts.iter().all(|&(_, count)| count > 0), "something never happened");
     assert!(kinds["Played"] > runs / 10);
+}
+
+fn on_both_engines(job: &Job, tuning: Tuning) -> [Vm; 2] {
+    let [mut compiled, reference] = [Engine::Compiled, Engine::Reference].map(|engine| {
+        let prepared = job.clone().engine(engine).prepare().unwrap();
+        prepared.vm(&prepared.tape(&job.tape).unwrap())
+    });
+    compiled.runner = Runner::with(tuning);
+    [compiled, reference]
 }
 
 #[test]
@@ -164,12 +174,8 @@ fn the_engines_agree_on_real_machines_once_they_are_tuned() {
         });
         let job =
             if family.is_empty() { job } else { job.set("family", family) }.max_steps(400_000);
-        let [mut compiled, mut reference] = [Engine::Compiled, Engine::Reference].map(|engine| {
-            let prepared = job.clone().engine(engine).prepare().unwrap();
-            prepared.vm(&prepared.tape(&job.tape).unwrap())
-        });
-        compiled.runner =
-            Runner::with(Tuning { warm_up: 20_000, shortest_burst: 1000, ..Tuning::default() });
+        let tuning = Tuning { warm_up: 20_000, shortest_burst: 1000, ..Tuning::default() };
+        let [mut compiled, mut reference] = on_both_engines(&job, tuning);
         if profiled {
             compiled.start_profile();
             reference.start_profile();
@@ -180,5 +186,49 @@ fn the_engines_agree_on_real_machines_once_they_are_tuned() {
             seen.contains("Ran") && (family != "grolmusz" || seen.contains("Played")),
             "{name}: {seen:?}"
         );
+    }
+}
+
+#[test]
+fn a_view_that_the_sample_missed_gets_its_units_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let manifest = folder.path().join("halves.ron");
+    std::fs::write(&manifest, r#"(name: "halves", modules: ["halves.cat"], tape: 64)"#).unwrap();
+    // The half is read now and then, or else once, which leaves the head off the grid for good.
+    // A burst may end in the call that is about to read it, and that call must get no script.
+    for (whole, half) in [("1", "round % 64 == 63"), ("round < 63", "round == 63")] {
+        let source = format!(
+            "view wholes: 16 on catalytic
+            view halves: 8 on catalytic
+            var sum: 16
+            proc look(whole: 1, half: 1) {{
+                for row in 0..1 + 8 * half {{
+                    for k in 0..20 {{
+                        if whole {{ sum = sum xor wholes[k % 4] }}
+                    }}
+                }}
+                if half {{ sum = sum xor halves[3] }}
+            }}
+            proc main() {{
+                for round in 0..1000 {{ look({whole}, {half}) }}
+            }}"
+        );
+        std::fs::write(folder.path().join("halves.cat"), source).unwrap();
+        let job = Job::new(Machine::load(manifest.to_str().unwrap()).unwrap());
+        for least_saving in [0, 1000] {
+            let tuning = Tuning {
+                warm_up: 500,
+                sample: 500,
+                shortest_burst: 200,
+                least_saving,
+                ..Tuning::default()
+            };
+            let [mut compiled, mut reference] = on_both_engines(&job, tuning);
+            while compiled.run_for(700).is_none() {}
+            assert_eq!((Stop::Halted, compiled.state()), (reference.run(), reference.state()));
+            let seen = WITNESSED.take();
+            assert!(seen.contains("Coarsened") && seen.contains("Refined"), "{half}: {seen:?}");
+            assert_eq!(seen.contains("Played"), least_saving == 0);
+        }
     }
 }

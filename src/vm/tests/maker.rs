@@ -29,6 +29,8 @@ pub struct Maker<'a> {
     pub looping: bool,
     /// Its loops also walk along the tapes, and its last procedure only reads a cell.
     pub scanning: bool,
+    /// Its `main` does little but make the choices that have short cuts.
+    pub choosing: bool,
     /// The procedure that is being made.
     pub procedure: usize,
     /// The fields that may hold something from the catalytic tape or the array.
@@ -90,6 +92,10 @@ impl Maker<'_> {
                 // Such a tape can be unpacked.
                 Some(first) if first.start == Operand::Literal(0) && self.random.random() => {
                     (first.width, Operand::Literal(first.width.into()))
+                }
+                // Its units can be larger while one view rests.
+                Some(first) if first.width % 2 == 0 && self.random.random() => {
+                    (first.width / 2, first.start)
                 }
                 _ => (width, start),
             };

@@ -3,6 +3,8 @@
 #[cfg(feature = "host")]
 mod agreement;
 #[cfg(feature = "host")]
+mod choices;
+#[cfg(feature = "host")]
 mod division;
 #[cfg(feature = "host")]
 mod maker;

@@ -23,13 +23,15 @@ const BINARIES: [Binary; 10] = [
     Binary::Shr,
 ];
 
-/// A program, the catalytic bits that it can reach unless it dares, and whether its loops walk along the tapes.
+/// A program, the catalytic bits that it can reach unless it dares, and whether it is made for short cuts that need a sample.
 pub fn random_program(random: &mut ChaCha8Rng) -> (Program, usize, bool) {
     let looping = random.random_bool(0.7);
     let darings = if looping { [0.0, 0.0, 0.005, 0.02] } else { [0.01, 0.05, 0.3, 0.6] };
+    let flavour = if looping { random.random_range(0..20) } else { 20 };
     let mut maker = Maker {
         daring: *darings.choose(random).unwrap(),
-        scanning: looping && random.random_bool(0.3),
+        scanning: flavour < 6,
+        choosing: (6..9).contains(&flavour),
         random,
         program: Program::default(),
         scope: None,
@@ -59,7 +61,7 @@ pub fn random_program(random: &mut ChaCha8Rng) -> (Program, usize, bool) {
         maker.program.fixed_value(view.start).unwrap().min(64) + 8 * u64::from(view.width)
     };
     let bits = maker.program.views[1..3].iter().map(end).max().unwrap() as usize;
-    (maker.program, if maker.scanning { TAPE_BITS } else { bits }, maker.scanning)
+    (maker.program, if maker.scanning { TAPE_BITS } else { bits }, maker.scanning || maker.choosing)
 }
 
 impl Maker<'_> {
@@ -73,7 +75,6 @@ impl Maker<'_> {
         match (self.looping, procedure) {
             (true, 0) => self.looping_main(parameters),
             _ if self.is_peek(procedure) => return self.peek(),
-
             (true, _) => {
                 self.statements(0..2, None, parameters, 0);
                 if self.random.random_bool(0.3) {
@@ -132,9 +133,12 @@ impl Maker<'_> {
                     return;
                 }
             }
+            if maker.choosing {
+                return (0..maker.random.random_range(1..3)).for_each(|_| maker.choice(floor));
+            }
             maker.call(floor, parameters, 1);
             if maker.random.random_bool(0.3) {
-                maker.short_choice(floor);
+                maker.choice(floor);
             }
             maker.statements(0..3, floor, parameters, 1);
             if maker.random.random_bool(0.5) {
@@ -183,7 +187,7 @@ impl Maker<'_> {
     }
 
     /// Adds to a cell. That may trap, once the cell has grown.
-    fn update_cell(&mut self, view: usize) {
+    pub fn update_cell(&mut self, view: usize) {
         let (index, max) = (self.index(), max_of(self.program.views[view].width));
         let amount = self.decide(|maker| maker.at_most(max.min(3)));
         let (held, cell) = (self.scope, self.push(max));
@@ -204,42 +208,6 @@ impl Maker<'_> {
             let (held, narrow) = (self.scope, self.push(limit - 2));
             self.add(held, Op::Set(Place::Local(narrow), old));
         }
-    }
-
-    /// A branch whose arms are a step or two, and which often goes both ways.
-    fn short_choice(&mut self, counter: Scope) {
-        let wide = self.at_most(15);
-        let (held, kept) = (self.scope, self.push(15));
-        self.add(held, Op::Binary(Place::Local(kept), Binary::And, wide, Operand::Literal(15)));
-        let most = *[1, 1, 3].choose(self.random).unwrap();
-        let source = counter.map_or_else(|| self.decide(Self::operand), Operand::Local);
-        let (held, field) = (self.scope, self.push(most));
-        self.add(
-            held,
-            Op::Binary(Place::Local(field), Binary::And, source, Operand::Literal(most)),
-        );
-        let (flag, compare) = (Operand::Local(field), *COMPARES.choose(self.random).unwrap());
-        let (to, old, limit) =
-            (Place::Local(kept), Operand::Local(kept), Operand::Literal(most / 2));
-        let lengths = [self.random.random_range(1..3), self.random.random_range(0..3)];
-        let second = self.program.instructions.len() + lengths[0] + 2;
-        self.add(self.scope, Op::Branch(compare, flag, limit, second));
-        for (arm, length) in lengths.into_iter().enumerate() {
-            for _ in 0..length {
-                let op = match self.random.random_range(0..5) {
-                    0 => Op::Store(SCALARS, flag, old),
-                    1 => Op::Set(Place::Global(SCALARS - 1), old),
-                    2 => Op::Binary(to, Binary::Xor, old, flag),
-                    3 => Op::Modular(to, Modular::Sub, flag, old, Operand::Literal(13)),
-                    _ => Op::Set(to, Operand::Literal(self.random.random_range(0..16))),
-                };
-                self.add(self.scope, op);
-            }
-            if arm == 0 {
-                self.add(self.scope, Op::Jump(second + lengths[1]));
-            }
-        }
-        self.add(self.scope, Op::Store(SCALARS, Operand::Literal(7), old));
     }
 
     fn call(&mut self, floor: Scope, parameters: &[Scope], first: usize) {
@@ -267,7 +235,7 @@ impl Maker<'_> {
                 self.produce(floor, |to| Op::Binary(to, op, a, Operand::Global(DIVISOR)));
             }
             22 if self.dares() => self.hazard(floor),
-            19 | 20 => self.short_choice(floor),
+            19 | 20 => self.choice(floor),
             16 | 17 => self.update_cell(1 + view % 2),
             18 => {
                 let value = self.decide(|maker| maker.at_most(maker.program.globals[NARROW].max));

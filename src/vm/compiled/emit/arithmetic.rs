@@ -102,6 +102,7 @@ impl Writer<'_, '_> {
         let result: Known = Known { value, range: exact.fitted(u64::MAX).unwrap_or(exact) };
         if op == Binary::Rem {
             self.rule_out(a, Compare::Lt, result);
+            self.rule_out(b, Compare::Lt, result);
             if let Some(divisor) = b.range.constant().filter(|_| self.source.plan.tuned) {
                 remember(&mut self.learned.dividends, (value, divisor, a));
             }
@@ -272,15 +273,49 @@ impl Writer<'_, '_> {
         Some(self.builder.ins().isub(a.value, whole))
     }
 
+    /// The constant divisor and the dividend, if a value is known to be a remainder.
+    fn dividend_of(&self, remainder: Value) -> Option<(u64, Known)> {
+        let found = self.learned.dividends.iter().find(|known| known.0 == remainder);
+        found.map(|&(_, divisor, dividend)| (divisor, dividend))
+    }
+
     /// What an operand is the remainder of, if the result then still fits a table. One look-up need not wait for another.
     fn unreduced(&self, op: Binary, operand: Known, other: Known, modulus: Known) -> Known {
-        let wanted: (Value, Option<u64>) = (operand.value, modulus.range.constant());
-        let found = self.learned.dividends.iter().find(|known| (known.0, Some(known.1)) == wanted);
-        let fits = |whole: &Known| {
-            Range::binary(op, whole.range, other.range)
-                .is_some_and(|result| result.high < Remainders::LENGTH.into())
+        let suits = |&(divisor, whole): &(u64, Known)| {
+            Some(divisor) == modulus.range.constant()
+                && Range::binary(op, whole.range, other.range)
+                    .is_some_and(|result| result.high < Remainders::LENGTH.into())
         };
-        found.map(|known| known.2).filter(fits).unwrap_or(operand)
+        self.dividend_of(operand.value).filter(suits).map_or(operand, |(_, whole)| whole)
+    }
+
+    /// `off` if a condition is 0, and else `on`. A choice of two remainders is the remainder of a choice.
+    pub fn select(&mut self, condition: Value, on: Value, off: Value) -> Value {
+        let chosen: Value = self.builder.ins().select(condition, on, off);
+        if let (Some((divisor, on)), Some((other, off))) =
+            (self.dividend_of(on), self.dividend_of(off))
+            && divisor == other
+        {
+            witness("ChoseDividend");
+            let value: Value = self.builder.ins().select(condition, on.value, off.value);
+            let whole: Known = Known { value, range: on.range.join(off.range) };
+            remember(&mut self.learned.dividends, (chosen, divisor, whole));
+        }
+        chosen
+    }
+
+    /// Something that can be added in place of taking `b` off.
+    fn negated(&mut self, b: Known, modulus: Known) -> Known {
+        let whole: Known = self.unreduced(Binary::Add, b, modulus, modulus);
+        let (multiple, b): (Known, Known) = match modulus.range.constant() {
+            Some(divisor) if whole != b => {
+                witness("NegatedDividend");
+                (self.known((whole.range.high as u64).next_multiple_of(divisor)), whole)
+            }
+            _ => (modulus, self.binary(Binary::Rem, b, modulus)),
+        };
+        let value: Value = self.builder.ins().isub(multiple.value, b.value);
+        Known { value, range: Range { low: 0, ..multiple.range } }
     }
 
     pub fn modular(&mut self, op: Modular, a: Known, b: Known, modulus: Known) -> Known {
@@ -292,11 +327,7 @@ impl Writer<'_, '_> {
         let (plain, b): (Binary, Known) = match op {
             Modular::Add => (Binary::Add, b),
             Modular::Mul => (Binary::Mul, b),
-            Modular::Sub => {
-                let reduced: Known = self.binary(Binary::Rem, b, modulus);
-                let negated: Value = self.builder.ins().isub(modulus.value, reduced.value);
-                (Binary::Add, Known { value: negated, range: Range { low: 0, ..modulus.range } })
-            }
+            Modular::Sub => (Binary::Add, self.negated(b, modulus)),
         };
         let a: Known = self.unreduced(plain, a, b, modulus);
         let b: Known = self.unreduced(plain, b, a, modulus);

@@ -140,6 +140,7 @@ impl Emitter<'_, '_> {
             let under = slots.iter().filter(|&&slot| slot < count);
             under.map(|&slot| (slot, emitter.out.builder.use_var(emitter.slots[slot]))).collect()
         };
+        let condition: Value = self.condition_for(flag);
         let (before, steps) = (read(self, held), self.pending.steps);
         let common: Tally = std::mem::take(&mut self.pending.tally);
         let [(off, off_steps, off_tally), (on, on_steps, mut difference)] =
@@ -147,7 +148,7 @@ impl Emitter<'_, '_> {
                 before
                     .iter()
                     .for_each(|&(slot, value)| self.out.builder.def_var(self.slots[slot], value));
-                self.condition = Some((flag, way));
+                self.condition = Some((condition, way));
                 for &id in &arms[usize::from(way)] {
                     self.step(id);
                 }
@@ -156,12 +157,12 @@ impl Emitter<'_, '_> {
             });
         self.condition = None;
         for ((slot, off), (_, on)) in off.into_iter().zip(on) {
-            let chosen: Value = self.out.builder.ins().select(flag, on, off);
+            let chosen: Value = self.out.select(condition, on, off);
             self.out.builder.def_var(self.slots[slot], chosen);
         }
         self.store_opened();
         difference.add_times(&off_tally, -1);
-        self.charge_times(on_steps - off_steps, difference, flag);
+        self.charge_if(flag, (on_steps - off_steps, difference));
         (self.pending.steps, self.pending.tally) = (steps + off_steps, common);
         self.pending.tally.add_times(&off_tally, 1);
     }

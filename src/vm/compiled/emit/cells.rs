@@ -36,11 +36,17 @@ impl Writer<'_, '_> {
         (pointer, self.memory.globals[global] + offset as usize)
     }
 
+    /// The units of its tape in each of a view's cells.
+    pub fn units_in(&self, view: usize) -> u64 {
+        let view: &View = &self.source.program.views[view];
+        self.source.plan.grid(view).units_in(view)
+    }
+
     /// Where a cell lies, in its tape's units.
     pub fn position(&mut self, view: usize, index: Known) -> Sum {
+        let (Sum { base, offset }, stride) = (self.sum(index), self.units_in(view));
         let view: &View = &self.source.program.views[view];
-        let unit: u64 = self.memory.tapes[tape_index(view.tape)].unit;
-        let (Sum { base, offset }, stride) = (self.sum(index), u64::from(view.width) / unit);
+        let unit: u64 = self.source.plan.grid(view).unit;
         Sum {
             base: base.map(|base| self.times(base, stride)),
             offset: offset
@@ -116,7 +122,7 @@ impl Writer<'_, '_> {
 
     /// If a view's tape is unpacked: the piece for each unit of a cell, with its place in the cell.
     fn units(&mut self, view: usize, position: Sum) -> Option<Vec<(Piece, i64)>> {
-        let View { tape, width, .. } = self.source.program.views[view];
+        let tape: Tape = self.source.program.views[view].tape;
         let Form { unit, unpacked, start, .. } = self.memory.tapes[tape_index(tape)];
         let (count, bytes): (usize, usize) = unpacked?;
         let ty: Type = Type::int_with_byte_size(bytes as u16)?;
@@ -129,7 +135,7 @@ impl Writer<'_, '_> {
             let offset: i32 = (8 * start + bytes * (first + part as usize)) as i32;
             (Piece { ty, pointer, offset, shift: None, straddles: false }, (part * unit) as i64)
         };
-        Some((0..u64::from(width) / unit).map(piece).collect())
+        Some((0..self.units_in(view)).map(piece).collect())
     }
 
     fn piece(&mut self, view: usize, position: Sum) -> Piece {

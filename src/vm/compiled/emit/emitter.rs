@@ -6,6 +6,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, StackSlot, Value};
 use cranelift_frontend::Variable;
 
+use super::flags::TestedBits;
 use super::writer::{Learned, Sum, Writer};
 use crate::vm::compiled::graph::{Graph, NodeId};
 use crate::vm::compiled::memory::Remainders;
@@ -105,10 +106,10 @@ pub struct Emitter<'a, 'f> {
     pub floor: u64,
     /// Holds the start of the memory block.
     pub base_slot: StackSlot,
-    /// In an arm that runs whether or not it is taken: a flag, and whether 1 takes it.
+    /// In an arm that runs whether or not it is taken: a condition, and whether the arm is taken if that is not 0.
     pub condition: Option<(Value, bool)>,
-    /// Nothing will use the cell that is being read.
-    pub blind: bool,
+    /// The last branches that ran both arms, if they tested bits of one word.
+    pub tested_bits: Option<TestedBits>,
     /// For the `Next` of each loop that is charged as it ends, the count that the loop began with.
     pub first_counts: HashMap<NodeId, Value>,
 }

@@ -1,4 +1,4 @@
-//! Follows the graph's paths, and writes the places where they start, meet and pause.
+//! Follows the graph's paths, and writes the places where they start and pause.
 
 use std::collections::HashMap;
 
@@ -7,8 +7,8 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, StackSlotData, StackSlotKind, Value};
 use cranelift_frontend::FunctionBuilder;
 
-use super::emitter::{Emitter, FAULTED, Head, OVERRAN, Path, Pending, Stride, Tables};
-use super::writer::{Learned, Writer, remember};
+use super::emitter::{Emitter, FAULTED, OVERRAN, Path, Pending, Stride, Tables};
+use super::writer::{Writer, remember};
 use crate::vm::compiled::graph::{Graph, Instance, Join, NodeId};
 use crate::vm::compiled::loops::Loop;
 use crate::vm::compiled::memory::{
@@ -54,7 +54,7 @@ pub fn emit_program(
         pending: Pending::default(),
         floor: 0,
         condition: None,
-        blind: false,
+        tested_bits: None,
         first_counts: HashMap::new(),
     };
     emitter.make_blocks();
@@ -207,48 +207,6 @@ impl Emitter<'_, '_> {
         self.out.store(FUEL, fuel);
         self.out.exit(safepoint as u64);
         self.out.start(go_on);
-    }
-
-    /// Joins the paths that have come to a node. The likeliest keeps its counts pending, and each of
-    /// the others is charged the difference. So the common way through a loop is charged once.
-    fn meet(&mut self, id: NodeId) {
-        let paths: Vec<Path> = self.arrivals.remove(&id).unwrap_or_default();
-        let rank = |Path { learned, pending, .. }: &Path| {
-            let rarity: f32 = if self.plan.tuned { learned.rarity } else { 0.0 };
-            (learned.doomed, learned.cold, (8.0 * rarity) as i32, pending.steps)
-        };
-        let Some(likely) = paths.iter().min_by_key(|path| rank(path)) else { return };
-        let block: Block = self.out.builder.create_block();
-        let mut joined: Pending =
-            Pending { reached_at: None, opened: Vec::new(), ..likely.pending.clone() };
-        let mut learned: Learned = likely.learned.clone();
-        let agreed: [bool; 2] = [0, 1]
-            .map(|tape| paths.iter().all(|path| path.pending.heads[tape] == joined.heads[tape]));
-        let (base, mut share): (Value, f32) = (likely.base, 0.0);
-        let one_base: bool = paths.iter().all(|path| path.base == base);
-        for path in paths {
-            joined.reached = joined.reached.min(path.pending.reached);
-            learned.meet(&path.learned);
-            share += (-path.learned.rarity).exp();
-            self.take_up(path);
-            for tape in (0..2).filter(|&tape| !agreed[tape]) {
-                self.store_head(tape);
-                joined.heads[tape] = Head::default();
-            }
-            self.raise_peak();
-            self.store_opened();
-            self.pending.steps -= joined.steps;
-            self.pending.tally.add_times(&joined.tally, -1);
-            self.charge_counts();
-            self.out.builder.ins().jump(block, &[]);
-        }
-        learned.rarity = -share.ln();
-        self.take_up(Path { block, base, pending: joined, learned });
-        if !one_base {
-            self.fetch_base();
-        }
-        let next: Option<NodeId> = self.step(id);
-        self.follow(next);
     }
 
     /// Emits nodes until the path meets another.

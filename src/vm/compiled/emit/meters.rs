@@ -35,17 +35,24 @@ impl Emitter<'_, '_> {
     }
 
     pub fn store_head(&mut self, tape: usize) {
-        let Head { at, moved, travel } = self.pending.heads[tape];
-        if let Some(at) = at.filter(|_| moved) {
+        self.store_position(tape);
+        self.store_travel(tape);
+    }
+
+    pub fn store_position(&mut self, tape: usize) {
+        let head: &mut Head = &mut self.pending.heads[tape];
+        if let (Some(at), true) = (head.at, std::mem::take(&mut head.moved)) {
             let position: Value = self.out.value_of(at);
             self.out.store(HEADS[tape], position);
         }
-        match travel {
+    }
+
+    pub fn store_travel(&mut self, tape: usize) {
+        match self.pending.heads[tape].travel.take() {
             Some(travel) if self.is_busy(tape) => self.add_travel(tape, travel),
             Some(travel) => self.out.add_to(TRAVELS[tape], travel),
             None => {}
         }
-        self.pending.heads[tape] = Head { at, moved: false, travel: None };
     }
 
     /// Adds to the travel that a loop keeps in a register.

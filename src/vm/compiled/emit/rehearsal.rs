@@ -8,7 +8,6 @@ use cranelift_frontend::Variable;
 
 use super::emitter::Emitter;
 use super::writer::{Checks, Known, Sum};
-use crate::vm::compiled::graph::NodeId;
 use crate::vm::compiled::memory::tape_index;
 use crate::vm::compiled::range::Range;
 use crate::vm::compiled::sieve::Sieve;
@@ -43,7 +42,7 @@ impl Emitter<'_, '_> {
                     seen.insert((*id, side), self.operand(*id, operand));
                 }
             }
-            if let Some((view, &index)) = self.view_of(*id).zip(seen.get(&(*id, 0))) {
+            if let Some((view, &index)) = self.op(*id).view().zip(seen.get(&(*id, 0))) {
                 self.locate(view, index);
             }
             if *foreseen || matches!(self.op(*id), Op::Call(..)) {
@@ -59,20 +58,8 @@ impl Emitter<'_, '_> {
         seen
     }
 
-    pub fn view_of(&self, id: NodeId) -> Option<usize> {
-        match *self.op(id) {
-            Op::Read(_, view, _) | Op::Write(view, ..) => Some(view),
-            _ => None,
-        }
-    }
-
     pub fn tape_of(&self, view: usize) -> usize {
         tape_index(self.program.views[view].tape)
-    }
-
-    /// The units of its tape in each of a view's cells.
-    pub fn stride(&self, view: usize) -> u64 {
-        u64::from(self.program.views[view].width) / self.out.memory.tapes[self.tape_of(view)].unit
     }
 
     /// Gives up if a node could write a cell of the window before its turn.
@@ -105,7 +92,7 @@ impl Emitter<'_, '_> {
         let start: Value = self.out.value_of(window.start);
         let end: Value = self.out.builder.ins().iadd(start, window.length);
         // A write that keeps pace with the test cannot overtake it.
-        let in_step: bool = stage.operands[0] == Trend::Rising(1) && self.stride(view) == 1;
+        let in_step: bool = stage.operands[0] == Trend::Rising(1) && self.out.units_in(view) == 1;
         let ahead: Value = if in_step { first } else { past };
         let reaches: Value = self.out.builder.ins().icmp(IntCC::UnsignedGreaterThan, ahead, start);
         let inside: Value = self.out.builder.ins().icmp(IntCC::UnsignedLessThan, first, end);

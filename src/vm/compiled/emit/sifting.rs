@@ -145,10 +145,8 @@ impl Emitter<'_, '_> {
     fn perform_lead(&mut self, sieve: &Sieve, window: Window) -> (Sum, Price) {
         let tape: usize = self.tape_of(sieve.view);
         for stage in &sieve.lead {
-            self.blind = stage.id == sieve.read && !sieve.needs_cell;
             self.perform(stage, stage.id == sieve.read);
         }
-        self.blind = false;
         let cell: Sum = self.pending.heads[tape].at.unwrap_or(window.start);
         if self.plan.profiled {
             self.pending.tally.add(Count::Jump { tape, distance: 0 }, -1);
@@ -182,7 +180,7 @@ impl Emitter<'_, '_> {
 
     /// Writes a node without the checks that were rehearsed. If `arrived`, its head's move is paid for.
     fn perform(&mut self, stage: &Stage, arrived: bool) {
-        if let Some(view) = self.view_of(stage.id) {
+        if let Some(view) = self.op(stage.id).view() {
             self.out.checks = Checks::unless(stage.operands[0].is_foreseen());
             let index: Known = self.operand(stage.id, self.op(stage.id).operands()[0]);
             let position: Sum = self.locate(view, index);

@@ -46,6 +46,9 @@ impl Emitter<'_, '_> {
         let operands: Vec<Known> =
             op.operands().into_iter().map(|operand| self.operand(id, operand)).collect();
         let result: Known = match *op {
+            Op::Call(..) | Op::Read(..) | Op::Write(..) if future == Future::Past => {
+                self.out.known(0)
+            }
             Op::Set(..) => operands[0],
             Op::Binary(_, op, ..) => self.out.binary(op, operands[0], operands[1]),
             Op::Modular(_, op, ..) => self.out.modular(op, operands[0], operands[1], operands[2]),
@@ -56,7 +59,6 @@ impl Emitter<'_, '_> {
             Op::Emit(_, width) => self.append_output(operands[0], width),
             Op::Branch(compare, ..) => return self.branch(id, compare, operands[0], operands[1]),
             Op::Next(counter, ..) => return self.next_turn(id, counter, operands[0], operands[1]),
-            Op::Call(..) if future == Future::Past => self.out.known(0),
             Op::Call(_, callee, _) => return self.call(id, callee, &operands),
             Op::Return(_) => return self.return_from(id, operands.first().copied()),
             Op::Jump(_) | Op::Fail(_) => return *taken,
@@ -112,10 +114,10 @@ impl Emitter<'_, '_> {
 
     /// In an arm that is not taken, it stores what was there. Returns what it stored.
     fn store_word(&mut self, pointer: Value, word: usize, new: Value) -> Value {
-        let value: Value = self.condition.map_or(new, |(flag, way)| {
+        let value: Value = self.condition.map_or(new, |(condition, way)| {
             let old: Value = self.out.load_at(pointer, word);
             let [off, on]: [Value; 2] = if way { [old, new] } else { [new, old] };
-            self.out.builder.ins().select(flag, on, off)
+            self.out.builder.ins().select(condition, on, off)
         });
         self.out.store_at(pointer, word, value);
         value
@@ -189,9 +191,6 @@ impl Emitter<'_, '_> {
         let View { tape, width, .. } = self.program.views[view];
         self.pending.tally.add(Count::Read(tape_index(tape)), width.into());
         let position: Sum = self.seek(view, index);
-        if self.blind {
-            return self.out.known(0);
-        }
         let known =
             self.out.learned.inputs.iter().find(|input| input.0 == (view, position)).copied();
         known.map(|input| input.1).unwrap_or_else(|| {

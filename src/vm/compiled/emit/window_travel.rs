@@ -16,7 +16,7 @@ use crate::vm::compiled::witness::witness;
 impl Emitter<'_, '_> {
     /// The nodes of a busy turn that use a tape after the test, with their views.
     fn accesses<'s>(&self, sieve: &'s Sieve, tape: usize) -> Vec<(&'s Stage, usize)> {
-        let all = sieve.work.iter().filter_map(|stage| Some((stage, self.view_of(stage.id)?)));
+        let all = sieve.work.iter().filter_map(|stage| Some((stage, self.op(stage.id).view()?)));
         all.filter(|&(_, view)| self.tape_of(view) == tape).collect()
     }
 
@@ -35,7 +35,7 @@ impl Emitter<'_, '_> {
             (self.out.builder.ins().ctz(window.busy), self.out.builder.ins().clz(window.busy));
         let highest: Value = self.out.builder.ins().bxor_imm_u(above, 63);
         for turn in [lowest, highest] {
-            let position: Value = self.out.indexed(origin, turn, self.stride(view));
+            let position: Value = self.out.indexed(origin, turn, self.out.units_in(view));
             self.move_head(tape, Sum { base: Some(position), offset: 0 });
         }
         self.store_head(tape);

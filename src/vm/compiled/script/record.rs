@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use crate::vm::compiled::memory::{Memory, tape_index, view_start};
-use crate::vm::compiled::plan::{Key, Plan};
+use crate::vm::compiled::plan::{Future, Key, Plan};
 use crate::vm::compiled::range::Range;
 use crate::vm::compiled::residue::{Action, Input, Residue};
 use crate::vm::compiled::tally::{Count, Tally};
@@ -119,6 +119,9 @@ impl Recorder<'_> {
             self.script.steps += 1;
             let mut next: Pc = pc + 1;
             match program.instructions[pc].op {
+                Op::Read(..) | Op::Write(..) if self.plan.future[pc] == Future::Past => {
+                    return None;
+                }
                 Op::Set(to, a) => {
                     let value: Datum = self.get(a);
                     self.assign(pc, to, value)?;

@@ -39,6 +39,7 @@ impl From<io::Error> for WriteError {
 pub enum Destination {
     /// `-`, or any name for what standard output already goes to.
     StandardOutput,
+    #[cfg(unix)]
     StandardError,
     /// A device, a pipe or an open descriptor. It is added to, and never replaced.
     Stream(PathBuf),
@@ -88,6 +89,7 @@ impl Destination {
     fn write(&self, bytes: &[u8]) -> io::Result<()> {
         match self {
             Self::StandardOutput => send(io::stdout().lock(), bytes),
+            #[cfg(unix)]
             Self::StandardError => send(io::stderr().lock(), bytes),
             Self::Stream(path) => send(OpenOptions::new().append(true).open(path)?, bytes),
             Self::File(target) => replace(target, bytes),

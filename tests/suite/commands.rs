@@ -1,6 +1,5 @@
 //! `run`, `gen`, `list` and `show` as scripts and people use them.
 
-use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
 use serde_json::json;
@@ -140,6 +139,8 @@ fn a_closed_pipe_is_quiet() {
 #[cfg(unix)]
 #[test]
 fn a_long_run_logs_its_progress_and_ctrl_c_prints_the_counters_so_far() {
+    use std::io::{BufRead, BufReader};
+
     let mut child = spawn("run --height 6 --bits 2 --set family=digits --format json");
     let mut log = BufReader::new(child.stderr.as_mut().unwrap()).lines().map(Result::unwrap);
     let progress = log.find(|line| line.starts_with("progress:")).unwrap();

@@ -1,8 +1,6 @@
 //! `run --record`, `replay` and `debug`, through the real binary.
 
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
 
@@ -96,6 +94,9 @@ fn a_failed_run_replays_without_its_machine() {
 #[cfg(unix)]
 #[test]
 fn an_interrupted_run_is_recorded() {
+    use std::io::{BufRead, BufReader};
+    use std::process::{Command, Stdio};
+
     let folder = Folder::new();
     folder.machine("proc main() {\nlet x: 1\nwhile true { x = 1 - x }\n}");
     let arguments = "run --machine machine.ron --max-steps 99999999999 --engine reference --record t.ron --format json";

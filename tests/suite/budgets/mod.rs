@@ -7,8 +7,7 @@ mod project;
 mod reading;
 mod shards;
 
-use std::io::{BufRead, BufReader};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use quick_xml::events::Event;
 use serde_json::{Value, json};
@@ -214,6 +213,9 @@ fn junit_has_a_test_for_each_case_and_keeps_names_as_text() {
 #[cfg(unix)]
 #[test]
 fn an_interrupted_check_is_not_a_pass_and_cannot_be_merged() {
+    use std::io::{BufRead, BufReader};
+    use std::process::Stdio;
+
     let folder = Folder::new();
     folder.machine("proc main() { while true {} }");
     budget(&folder, &[r#"machine: "machine.ron", steps: "10^12", tapes: ["ones", "all"]"#]);

@@ -123,9 +123,9 @@ impl Maker<'_> {
             let op = if self.random.random_bool(0.85) { Binary::Shr } else { Binary::Xor };
             let by = Operand::Literal(*[0, 1, 1, 1, 2, 3, 7, 31].choose(self.random).unwrap());
             self.add(scope, Op::Binary(Place::Local(word), op, rest, by));
-            if self.random.random_bool(0.1) {
-                self.rare_move(counter);
-                self.scope = scope;
+            if self.random.random_bool(0.2) {
+                let store = Op::Store(SCALARS, Operand::Literal(4), Operand::Literal(1));
+                self.unless(Compare::Eq, sum, |maker| maker.add(scope, store));
             }
         }
         self.add(scope, Op::Store(SCALARS, Operand::Literal(5), old));

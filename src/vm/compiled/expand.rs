@@ -41,6 +41,7 @@ pub fn expand(source: Source<'_>) -> Option<Graph> {
         }
         builder.visit(node);
     }
+    builder.graph.trim_index(source);
     Some(builder.graph)
 }
 

@@ -68,12 +68,22 @@ pub struct Graph {
     pub copies: Vec<Instance>,
     /// The copy for each unit (with no caller) and for each inlined call.
     pub copy_of: HashMap<(usize, Option<NodeId>), usize>,
+    /// Once the graph is whole, it has only the nodes at which a frame can stand in a pause.
     pub node_of: HashMap<(usize, Pc, u32), NodeId>,
 }
 
 impl Graph {
     pub fn most_slots(&self) -> usize {
         self.nodes.iter().map(|node| node.facts.slots.len()).max().unwrap_or(0)
+    }
+
+    pub fn trim_index(&mut self, source: Source<'_>) {
+        self.node_of.retain(|&(_, pc, _), &mut id| {
+            self.nodes[id].poll == Poll::Pause
+                || matches!(source.program.instructions[pc].op, Op::Call(..))
+        });
+        self.node_of.shrink_to_fit();
+        self.nodes.shrink_to_fit();
     }
 
     /// Frees the facts of all other nodes, which are most of a graph's memory.

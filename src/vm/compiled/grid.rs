@@ -61,7 +61,7 @@ impl Plan {
         }
     }
 
-    /// Takes the units from the views that the sample used. It takes it that those off this grid are done with.
+    /// Takes the units from the views that the sample used. A step that uses a view off that grid then faults.
     pub fn coarsen(&mut self, program: &Program, lengths: [usize; 2]) {
         let accesses = program
             .instructions

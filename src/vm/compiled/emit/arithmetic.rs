@@ -161,7 +161,7 @@ impl Writer<'_, '_> {
         self.builder.ins().select(short, shifted, zero)
     }
 
-    fn require_divisor(&mut self, divisor: Known) {
+    pub fn require_divisor(&mut self, divisor: Known) {
         let one: Known = self.known(1);
         self.forbid(divisor, Compare::Lt, one);
     }

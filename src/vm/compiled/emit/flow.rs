@@ -149,7 +149,10 @@ impl Emitter<'_, '_> {
         for &global in &found.divisors {
             let (divisor, one) =
                 (self.operand(head, Operand::Global(global)), self.out.constant(1));
-            // The loop checks for zero where it divides.
+            // Timid code checks for zero only where it divides.
+            if self.plan.bold {
+                self.out.require_divisor(divisor);
+            }
             let positive: Value = self.out.builder.ins().umax(divisor.value, one);
             let reciprocal: Value = self.out.reciprocal_of(global, positive);
             remember(&mut self.out.learned.reciprocals, (divisor.value, reciprocal));

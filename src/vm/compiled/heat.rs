@@ -8,6 +8,8 @@ use crate::vm::{Op, Pc, State};
 
 /// An instruction is hot if the sample came to it this often.
 const HOT: u32 = 24;
+/// It is remote if the sample came to another more than this many times as often.
+const REMOTE: u32 = 16;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Spot {
@@ -21,6 +23,7 @@ struct Spot {
     /// The visits with a history that had come before, and those that went another way than it then did.
     guesses: u32,
     surprises: u32,
+    remote: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -51,6 +54,8 @@ impl Heat {
             }
             spot.room = Some(spot.room.map_or(room, |least| least.min(room)));
         }
+        let most: u32 = spots.iter().map(|spot| spot.visits).max().unwrap_or(0);
+        spots.iter_mut().for_each(|spot| spot.remote = spot.visits.saturating_mul(REMOTE) < most);
         Self(spots)
     }
 
@@ -60,6 +65,10 @@ impl Heat {
 
     pub fn is_hot(&self, pc: Pc) -> bool {
         self.visits(pc) >= HOT
+    }
+
+    pub fn is_remote(&self, pc: Pc) -> bool {
+        self.0.get(pc).is_some_and(|spot| spot.remote)
     }
 
     /// The share of the visits to a hot instruction that jumped.

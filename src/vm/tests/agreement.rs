@@ -132,7 +132,7 @@ fn the_engines_agree_on_random_programs() {
         runs += 1;
     }
     let stops = "Halted Unrestored FreeBits CatalyticBits Steps Overflow ShiftOverflow Negative DivisionByZero OffTape OffArray WriteToInput Assertion";
-    let bursts = "Ran Faulted TooFar Overran Played PlayedInProfile PlaysUndone TrapInScript Tabled Unpacked BothArms ChargedOnce TravelInRegister KeptReciprocal Sifted WriteNearWindow Swept Detoured Strode StrodeUnevenly Coarsened ChoseDividend NegatedDividend CountedBits MetLate";
+    let bursts = "Ran Faulted TooFar Overran Played PlayedInProfile PlaysUndone TrapInScript Tabled Unpacked BothArms ChargedOnce TravelInRegister KeptReciprocal Sifted WriteNearWindow Swept Detoured Strode StrodeUnevenly Coarsened ChoseDividend NegatedDividend CountedBits MetLate ParkedFuel";
     let counts: Vec<_> = stops
         .split(' ')
         .chain(bursts.split(' '))

@@ -120,8 +120,19 @@ impl Emitter<'_, '_> {
         }
     }
 
+    /// Whether the fuel comes to an open join through memory. In one register all round the function, it
+    /// would be among the first things that Cranelift spills, in the hottest loop too.
+    fn parks_fuel(&self, id: NodeId) -> bool {
+        self.plan.heat.is_remote(self.graph.nodes[id].pc)
+    }
+
     fn open_join(&mut self, id: NodeId, overran: Block) {
         self.start_afresh(self.open[&id], id);
+        if self.parks_fuel(id) {
+            witness("ParkedFuel");
+            let fuel: Value = self.out.load(FUEL);
+            self.out.builder.def_var(self.fuel, fuel);
+        }
         if let Some(found) = self.route.loops.get(&id) {
             found.sieve.iter().for_each(|sieve| self.sift(id, sieve));
             self.enter_loop(id, found);
@@ -236,6 +247,10 @@ impl Emitter<'_, '_> {
                 Join::Open => {
                     self.require_floor(node);
                     self.charge();
+                    if self.parks_fuel(node) {
+                        let fuel: Value = self.out.builder.use_var(self.fuel);
+                        self.out.store(FUEL, fuel);
+                    }
                     self.open[&node]
                 }
             };
